@@ -1,0 +1,1 @@
+"""Classifiers: scikit-learn estimators whose predictions need NumPy alone."""

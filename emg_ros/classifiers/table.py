@@ -1,0 +1,21 @@
+"""The classifiers that a recipe can name."""
+
+from __future__ import annotations
+
+from emg_ros.errors import EmgError
+from emg_ros.parts import Table
+
+CLASSIFIERS = Table(
+    "classifier",
+    {
+        "lda": "classifiers.lda:Lda",
+    },
+)
+
+
+def register_classifier(name: str, classifier: type) -> None:
+    """Let recipes name a subclass of Classifier."""
+    for method in ("fit", "predict_proba", "get_state", "set_state"):
+        if not hasattr(classifier, method):
+            raise EmgError(f"{classifier.__name__} has no {method}; subclass emg_ros.Classifier")
+    CLASSIFIERS.add(name, classifier)

@@ -1,0 +1,1 @@
+"""From one verdict for each window to a steady gesture."""

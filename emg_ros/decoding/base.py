@@ -1,0 +1,47 @@
+"""What every decoder offers. A recipe chains them, each refining the belief of the one before."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from emg_ros.arrays import Floats, Ints
+from emg_ros.parts import Part
+
+REST_INDEX = 0  # Rest is every model's first label.
+
+
+class Belief(NamedTuple):
+    """What is thought of one window."""
+
+    label: int
+    posteriors: Floats  # One for each label.
+    evidence: Floats  # The classifier's posterior for each of its states.
+
+
+Step = Callable[[Belief], Belief]
+
+
+@dataclass(frozen=True)
+class Lessons:
+    """What a decoder can learn from.
+
+    The classifier tells states apart. A label has one state, or several (its onset, say), or
+    none (rest, where it was never recorded).
+    """
+
+    states: Sequence[Ints]  # For each unbroken run of training windows, the true states.
+    evidence: Sequence[Floats]  # For each run, windows x states.
+    state_labels: Ints
+    labels: int
+    step_s: float
+
+
+class Decoder(Part):
+    def fit(self, lessons: Lessons) -> Decoder:
+        return self
+
+    def start(self) -> Step:
+        """Return a function with a fresh memory, to be called once for each window, in order."""
+        raise NotImplementedError

@@ -1,0 +1,1 @@
+"""From samples to a row of numbers for each window."""

@@ -1,0 +1,1 @@
+"""Recipes, training, adaptation, the model file and the stream."""

@@ -1,0 +1,157 @@
+"""The first half of the signal path: samples in, a verdict on each window out."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from emg_ros.arrays import Floats
+from emg_ros.decoding.base import REST_INDEX
+from emg_ros.errors import EmgError
+from emg_ros.features.amplitude import root_mean_square
+from emg_ros.features.cascade import Cascade
+from emg_ros.model.decision import Decision
+from emg_ros.recordings.recording import REST, Frame
+
+if TYPE_CHECKING:
+    from emg_ros.model.model import Model
+
+LARGEST_SAMPLE = 1e30  # Anything beyond could overflow a feature.
+GAP = "samples were lost; check the link to the board"
+NOT_A_NUMBER = "a sample is not a number; check the board"
+
+
+class Classifying:
+    """Filters, windows and classifies. How the signal is cut into chunks changes nothing."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self._filter = Cascade(model.sections)
+        self._piece = model.windowing.batch_size(model.channels) * model.windowing.step
+        self._limits: tuple[float, float] | None = None
+        self._stream_id: int | None = None
+        self._restart(0)
+
+    def push_frame(self, frame: Frame, name: str = "the stream") -> list[Decision]:
+        """Like `push`, but check that the frame suits the model, and notice gaps and restarts."""
+        scale = self.model.scale_for(name, frame.rate, frame.samples.shape[1], frame.unit)
+        self._limits = frame.limits and (frame.limits[0] * scale, frame.limits[1] * scale)
+        if frame.stream_id != self._stream_id or frame.first_sample < self._count:
+            self._stream_id = frame.stream_id
+            self._restart(frame.first_sample)
+        elif frame.first_sample > self._count:
+            self._restart(frame.first_sample, after_gap=True)
+        return self.push(frame.samples if scale == 1 else frame.samples * scale)
+
+    def push(self, chunk: Any) -> list[Decision]:
+        samples = self._checked(chunk)
+        if len(samples) <= self._piece:
+            return self._advance(samples) if len(samples) else []
+        starts = range(0, len(samples), self._piece)
+        return [
+            verdict for at in starts for verdict in self._advance(samples[at : at + self._piece])
+        ]
+
+    def _checked(self, chunk: Any) -> Floats:
+        channels = self.model.channels
+        try:
+            samples = np.asarray(chunk, dtype=float)
+        except (TypeError, ValueError) as error:
+            raise EmgError(
+                "the chunk is not a table of numbers; give samples x channels"
+            ) from error
+        if samples.ndim == 1 and (channels == 1 or not samples.size):
+            return samples.reshape(-1, channels)
+        if samples.ndim != 2 or samples.shape[1] != channels:
+            raise EmgError(
+                f"the chunk has the shape {samples.shape}; give samples x {channels} channels"
+            )
+        return samples
+
+    def _restart(self, first_sample: int, after_gap: bool = False) -> None:
+        windowing = self.model.windowing
+        self._filter.reset()
+        self._count = first_sample
+        self._last_good: Floats | None = None
+        # The recent samples, raw and filtered side by side, so that one copy cuts both.
+        self._recent: Floats = np.zeros((windowing.length, 2 * self.model.channels))
+        # Windows that reach back into a gap are reported as unusable, which stops the arm.
+        self._spoiled = [(first_sample - 1, GAP)] if after_gap else []
+        self._next_end = windowing.first_end(first_sample + (1 if after_gap else windowing.length))
+
+    def _advance(self, samples: Floats) -> list[Decision]:
+        windowing = self.model.windowing
+        if np.abs(samples).max() < LARGEST_SAMPLE:
+            self._last_good = samples[-1].copy()
+            both = np.concatenate((samples, self._filter.push(samples)), axis=1)
+        else:
+            both = self._bridged(samples)
+        recent = np.concatenate((self._recent, both))
+        self._recent = recent[-windowing.length :]
+        self._count += len(samples)
+        ends = range(self._next_end, self._count + 1, windowing.step)
+        self._next_end += len(ends) * windowing.step
+        verdicts = []
+        if ends:
+            origin = self._count - len(recent)
+            rows = range(ends.start - origin, ends.stop - origin, ends.step)
+            verdicts = self._classify(windowing.cut(recent, rows), ends)
+        if self._spoiled:
+            self._spoiled = [
+                s for s in self._spoiled[-1:] if s[0] >= self._count - windowing.length
+            ]
+        return verdicts
+
+    def _bridged(self, samples: Floats) -> Floats:
+        """Keep bad samples out of the filters' memory, and note which windows they spoil."""
+        good = (np.abs(samples) < LARGEST_SAMPLE).all(axis=1)
+        self._spoiled += [
+            (self._count + row, NOT_A_NUMBER) for row in np.flatnonzero(~good).tolist()
+        ]
+        known = good.cumsum()
+        if self._last_good is None:
+            table, start = (
+                np.vstack((np.zeros(samples.shape[1]), samples[good])),
+                int((known == 0).sum()),
+            )
+        else:
+            table, start = np.vstack((self._last_good, samples[good])), 0
+        held = table[known]
+        if start < len(samples):
+            self._last_good = table[-1]
+        return np.hstack((held, np.vstack((held[:start], self._filter.push(held[start:])))))
+
+    def _classify(self, both: Floats, ends: range) -> list[Decision]:
+        model, labels = self.model, self.model.labels
+        raw, windows = both[:, : model.channels], both[:, model.channels :]
+        faults = model.health.faults(raw, self._limits)
+        levels = root_mean_square(windows)
+        evidence = model.pipeline.evidence(model.pipeline.extract(windows))
+        posteriors = evidence @ model.membership
+        verdicts = []
+        for row, best in enumerate(posteriors.argmax(axis=1).tolist()):
+            end, label = ends[row], labels[best]
+            strength = model.strength.of(levels[row], best)
+            verdict = Decision(
+                end, label, label, labels, posteriors[row], strength, levels[row], evidence[row]
+            )
+            fault = (self._spoiled and self._spoilage(end)) or faults[row]
+            if not fault and not posteriors[row, best] > 0:
+                fault = "the classifier cannot judge this signal; check the electrodes"
+            verdicts.append(_unusable(verdict, fault) if fault else verdict)
+        return verdicts
+
+    def _spoilage(self, end: int) -> str:
+        before = bisect_left(self._spoiled, (end, ""))
+        sample, fault = self._spoiled[before - 1]
+        return fault if before and sample >= end - self.model.windowing.length else ""
+
+
+def _unusable(verdict: Decision, fault: str) -> Decision:
+    verdict.gesture = verdict.raw = REST
+    verdict.posteriors = np.eye(len(verdict.labels))[REST_INDEX]
+    verdict.evidence = np.zeros_like(verdict.evidence)
+    verdict.strength, verdict.fault = 0.0, fault
+    return verdict

@@ -1,0 +1,24 @@
+"""What the classifier and the decoder say of a window."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from emg_ros.arrays import Floats
+
+
+@dataclass(slots=True, eq=False)
+class Decision:
+    sample: int  # One past the window's last sample.
+    gesture: str
+    raw: str  # The classifier's verdict on this window alone.
+    labels: tuple[str, ...]
+    posteriors: Floats  # In the order of `labels`.
+    strength: float  # 0 at rest, 1 as in training, at most 2.
+    levels: Floats  # Each filtered channel's root mean square.
+    evidence: Floats  # What the decoders need from the classifier.
+    fault: str = ""  # Why the signal cannot be trusted. The gesture is then rest.
+
+    @property
+    def usable(self) -> bool:
+        return not self.fault

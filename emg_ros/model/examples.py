@@ -1,0 +1,118 @@
+"""The labelled windows of some recordings, as training and adaptation see them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from emg_ros.arrays import Array, Floats, Ints
+from emg_ros.errors import EmgError
+from emg_ros.features.cascade import Cascade
+from emg_ros.features.health import Health
+from emg_ros.features.windows import Windowing
+from emg_ros.model.classifying import LARGEST_SAMPLE
+from emg_ros.model.recipe import Recipe
+from emg_ros.model.table import LABELLERS
+from emg_ros.recordings.recording import REST, UNLABELLED, Recording
+
+SAMPLED_VALUES = 1 << 21
+MAX_LABELS = 128
+
+
+@dataclass(frozen=True)
+class Examples:
+    """A window takes the cue of its last sample."""
+
+    takes: list[Recording]  # Filtered.
+    ends: list[Ints]  # For each take, the ends of its labelled windows.
+    names: tuple[str, ...]
+    labels: Ints  # For each window of each take in turn, its index in `names`.
+    windowing: Windowing
+    health: Health
+
+    @classmethod
+    def of(
+        cls,
+        takes: Sequence[Recording],
+        recipe: Recipe,
+        sections: Floats,
+        rate: float,
+        known: tuple[str, ...] = (REST,),
+    ) -> Examples:
+        """Filter and label unbroken takes. New labels are numbered after the `known` ones."""
+        windowing = Windowing.at(rate, recipe.window_ms, recipe.step_ms)
+        cascade, filtered = Cascade(sections), []
+        for take in takes:
+            cascade.reset()
+            filtered.append(replace(take, signal=cascade.push(take.signal)))
+        for choice in recipe.labellers:
+            filtered = LABELLERS.build(choice)(filtered, windowing)
+        ends, cues = [], []
+        for take in filtered:
+            if take.cues is None:
+                raise EmgError(f"{take.name} has no labels; add a column named label")
+            every = windowing.ends(len(take))
+            ends.append(every[take.cues[every - 1] != UNLABELLED])
+            cues += [take.labels[cue] for cue in take.cues[ends[-1] - 1].tolist()]
+        if not cues:
+            raise EmgError(f"{takes[0].name} has no labelled window; label longer stretches")
+        names = (*known, *sorted(set(cues) - set(known)))
+        if len(names) > MAX_LABELS:
+            raise EmgError(
+                f"there are {len(names)} labels, and {MAX_LABELS} is the limit; "
+                "check that the label column holds gestures"
+            )
+        index = {name: number for number, name in enumerate(names)}
+        raw = (b for t in takes for b in windowing.batches(t.signal, windowing.ends(len(t))))
+        health = Health().fit(raw, rate, windowing.length)
+        return cls(filtered, ends, names, np.array([index[c] for c in cues]), windowing, health)
+
+    def windows(self, every: int = 1) -> Iterator[Floats]:
+        """Yield the windows in batches."""
+        seen = 0
+        for take, ends in zip(self.takes, self.ends, strict=True):
+            yield from self.windowing.batches(take.signal, ends[-seen % every :: every])
+            seen += len(ends)
+
+    def sample(self) -> Floats:
+        """Return as many evenly spread windows as fit easily in memory."""
+        values = len(self.labels) * self.windowing.length * self.takes[0].channels
+        return np.concatenate(list(self.windows(every=-(-values // SAMPLED_VALUES))))
+
+    def measure(self, measure: Callable[[Floats], Floats]) -> Floats:
+        """Return one row for each window."""
+        return np.concatenate([measure(batch) for batch in self.windows()])
+
+    def runs(self, values: Array) -> list[Array]:
+        """Split one value for each window wherever a window does not follow the one before."""
+        step = self.windowing.step
+        follows = np.concatenate([np.diff(ends, prepend=-step) == step for ends in self.ends])
+        return list(np.split(values, np.flatnonzero(~follows)[1:]))
+
+
+def usable_takes(
+    recordings: Sequence[Recording], scales: Sequence[float], windowing: Windowing
+) -> list[Recording]:
+    """Return the unbroken stretches that hold a window, each times its recording's scale."""
+    takes = []
+    for recording, scale in zip(recordings, scales, strict=True):
+        signal = recording.signal
+        if signal.size and not -LARGEST_SAMPLE < signal.min() <= signal.max() < LARGEST_SAMPLE:
+            raise EmgError(f"{recording.name} has NaN or infinite samples; remove those rows")
+        scaled = replace(
+            recording, signal=np.asarray(signal if scale == 1 else signal * scale, float)
+        )
+        long_enough = [take for take in scaled.takes() if len(take) >= windowing.length]
+        if not long_enough:
+            raise too_short(recording.name, windowing)
+        takes += long_enough
+    return takes
+
+
+def too_short(name: str, windowing: Windowing) -> EmgError:
+    return EmgError(
+        f"{name} is shorter than one window of {windowing.length} samples; "
+        "leave it out, or record for longer"
+    )

@@ -1,0 +1,149 @@
+"""The model file: a zip of one JSON description and plain NumPy arrays. Loading runs none of it."""
+
+from __future__ import annotations
+
+import io
+import json
+import math
+import zipfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from emg_ros.arrays import Array
+from emg_ros.classifiers.table import CLASSIFIERS
+from emg_ros.decoding.table import DECODERS
+from emg_ros.errors import EmgError
+from emg_ros.features.health import Health
+from emg_ros.files import PathLike, written_whole
+from emg_ros.model.examples import MAX_LABELS
+from emg_ros.model.model import Model
+from emg_ros.model.pipeline import Pipeline
+from emg_ros.model.recipe import Recipe
+from emg_ros.model.strength import Strength
+from emg_ros.model.table import ADAPTATIONS
+from emg_ros.recordings.recording import REST
+
+FORMAT = 1
+DESCRIPTION = "emg_ros_model.json"
+MAX_BYTES = 1 << 29
+MAX_SECTIONS = 128
+
+
+def save(model: Model, path: PathLike) -> None:
+    if type(model.pipeline.classifier) is not CLASSIFIERS.find(model.recipe.classifier.name):
+        raise EmgError("a model with an outside estimator cannot be saved; use register_classifier")
+    description = {
+        "format": FORMAT,
+        "rate": model.rate,
+        "channels": model.channels,
+        "unit": model.unit,
+        "labels": model.labels,
+        "recipe": model.recipe.as_data(),
+    }
+    members = {DESCRIPTION: json.dumps(description, indent=1).encode()}
+    for name, array in model.arrays().items():
+        if array.dtype.kind not in "biufc":
+            raise EmgError(f"{name} is not an array of numbers; a part's state must be")
+        buffer = io.BytesIO()
+        np.save(buffer, array, allow_pickle=False)
+        members[f"{name}.npy"] = buffer.getvalue()
+    if sum(map(len, members.values())) > MAX_BYTES:
+        raise EmgError(f"the model is over {MAX_BYTES >> 20} MB; use fewer features or less data")
+    with written_whole(path) as draft, zipfile.ZipFile(draft, "w") as archive:
+        for name, content in members.items():
+            # A ZipInfo has a fixed date, so equal models give equal files.
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+
+
+def is_model(path: PathLike) -> bool:
+    """Tell a model, even a damaged one, from a recording."""
+    if not Path(path).is_file():
+        return False
+    with Path(path).open("rb") as file:
+        return file.read(30 + len(DESCRIPTION))[30:] == DESCRIPTION.encode()
+
+
+def load(path: PathLike) -> Model:
+    try:
+        file = Path(path).open("rb")  # noqa: SIM115
+    except OSError as error:
+        raise EmgError(
+            f"cannot read the model {path}: {error.strerror}; give a file made by `emg-ros train`"
+        ) from error
+    try:
+        with file, zipfile.ZipFile(file) as archive:
+            if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
+                raise ValueError("too large")
+            description = json.loads(archive.read(DESCRIPTION))
+            if description["format"] > FORMAT:
+                raise EmgError(
+                    f"it is from a newer version (format {description['format']}); upgrade emg_ros"
+                )
+            names = [name for name in archive.namelist() if name.endswith(".npy")]
+            model = _assemble(description, {n[:-4]: _array(archive.read(n)) for n in names})
+        _try_out(model)
+    except EmgError as error:
+        raise EmgError(f"cannot use the model {path}: {error}") from error
+    except Exception as error:  # Damage can surface as almost any error of zip, JSON or NumPy.
+        raise EmgError(
+            f"{path} is damaged or is not a model; restore it from a copy, or train it again"
+        ) from error
+    return model
+
+
+def _array(content: bytes) -> Array:
+    """Read an array without trusting the size that its header claims."""
+    file = io.BytesIO(content)
+    np.lib.format.read_magic(file)
+    shape, by_column, dtype = np.lib.format.read_array_header_1_0(file)
+    if dtype.kind not in "biufc":
+        raise ValueError("not numbers")
+    values = np.frombuffer(content, dtype, offset=file.tell())
+    return values.reshape(shape, order="F" if by_column else "C").copy(order="K")
+
+
+def _assemble(description: dict[str, Any], arrays: dict[str, Array]) -> Model:
+    recipe = Recipe.from_data(description["recipe"])
+    model = Model(
+        recipe=recipe,
+        rate=float(description["rate"]),
+        channels=int(description["channels"]),
+        unit=str(description["unit"]),
+        labels=tuple(map(str, description["labels"])),
+        state_labels=arrays["state_labels"],
+        sections=arrays["sections"],
+        pipeline=Pipeline.unfitted(recipe),
+        decoders=[DECODERS.build(choice) for choice in recipe.decoders],
+        health=Health(),
+        strength=Strength(),
+        adaptation=ADAPTATIONS.build(recipe.adaptation),
+    )
+    for name, part in model.parts():
+        prefix = f"{name}/"
+        part.set_state(
+            {k.removeprefix(prefix): v for k, v in arrays.items() if k.startswith(prefix)}
+        )
+    return model
+
+
+def _try_out(model: Model) -> None:
+    """Run one window, so that parts that do not fit together fail now and not beside a robot."""
+    labels = model.labels
+    if not (
+        math.isfinite(model.rate)
+        and labels[0] == REST
+        and len(set(labels)) == len(labels) <= MAX_LABELS
+        and len(model.sections) <= MAX_SECTIONS
+        and model.strength.levels_.shape == (len(labels), model.channels)
+        and model.health.length_ == model.windowing.length
+        and model.windowing.length * model.channels * 8 <= MAX_BYTES
+    ):
+        raise ValueError("inconsistent")
+    # Not random noise: importing numpy.random would slow a node's start.
+    count = model.windowing.length * model.channels
+    signal = np.sin(np.arange(count, dtype=float) ** 2).reshape(-1, model.channels)
+    [decision] = model.stream().push(signal * np.sqrt(model.health.strongest_) / 2)
+    if not np.isfinite(decision.levels).all() or not np.isfinite(decision.posteriors).all():
+        raise ValueError("not finite")

@@ -1,0 +1,112 @@
+"""A recipe names the parts of a model and their settings."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from emg_ros.classifiers.table import CLASSIFIERS
+from emg_ros.decoding.table import DECODERS
+from emg_ros.errors import EmgError
+from emg_ros.features.table import FEATURES, FILTERS, REDUCTIONS
+from emg_ros.files import PathLike, read_yaml
+from emg_ros.model.table import ADAPTATIONS, LABELLERS
+from emg_ros.parts import Choice
+from emg_ros.settings import Setting, checked, unknown
+
+FOLDER = Path(__file__).parents[1] / "recipes"
+FORMAT = 1
+MAX_PARTS = 64
+_SINGLE = {"classifier": CLASSIFIERS, "adaptation": ADAPTATIONS}
+_LISTED = {
+    "filters": FILTERS,
+    "labellers": LABELLERS,
+    "features": FEATURES,
+    "reductions": REDUCTIONS,
+    "decoders": DECODERS,
+}
+
+
+@dataclass(frozen=True)
+class _Outline:
+    """The keys of a recipe's file."""
+
+    features: Any
+    classifier: Any
+    format: int = FORMAT
+    name: str = ""
+    about: str = ""
+    window_ms: Annotated[float, Setting(unit="ms", low=1, high=10000)] = 200
+    step_ms: Annotated[float, Setting(unit="ms", low=0.1, high=10000)] = 50
+    filters: Any = ()
+    labellers: Any = ()
+    reductions: Any = ()
+    decoders: Any = ()
+    adaptation: Any = "refit"
+
+
+@dataclass(frozen=True)
+class Recipe:
+    name: str
+    about: str
+    window_ms: float
+    step_ms: float
+    filters: tuple[Choice, ...]
+    labellers: tuple[Choice, ...]
+    features: tuple[Choice, ...]
+    reductions: tuple[Choice, ...]
+    classifier: Choice
+    decoders: tuple[Choice, ...]
+    adaptation: Choice
+
+    @classmethod
+    def from_data(cls, data: Mapping[str, Any]) -> Recipe:
+        owner = f"recipe {data.get('name', '')}".strip()
+        if data.get("format", FORMAT) != FORMAT:
+            raise EmgError(f"{owner} is not in format {FORMAT}; upgrade emg_ros to use it")
+        given = vars(_Outline(**checked(_Outline, data, owner)))
+        del given["format"]
+        try:
+            for key, table in _SINGLE.items():
+                given[key] = table.choose(given[key])
+            for key, table in _LISTED.items():
+                items = given[key] if isinstance(given[key], list | tuple) else [given[key]]
+                if len(items) > MAX_PARTS:
+                    raise EmgError(f"{key} lists {len(items)} parts; keep to {MAX_PARTS}")
+                given[key] = tuple(table.choose(item) for item in items if item is not None)
+            if not given["features"]:
+                raise EmgError(f"features is empty; choose from {', '.join(FEATURES.names)}")
+        except EmgError as error:
+            raise EmgError(f"{owner}: {error}") from error
+        return cls(**given)
+
+    def as_data(self) -> dict[str, Any]:
+        data: dict[str, Any] = {"format": FORMAT, **vars(self)}
+        data |= {key: data[key].as_data() for key in _SINGLE}
+        return data | {key: [choice.as_data() for choice in data[key]] for key in _LISTED}
+
+    def changed(self, **changes: Any) -> Recipe:
+        """Return the recipe with some keys replaced, written as in its file. None keeps a key."""
+        given = {key: value for key, value in changes.items() if value is not None}
+        return Recipe.from_data(self.as_data() | given)
+
+
+RecipeLike = Recipe | PathLike | Mapping[str, Any]
+
+
+def shipped_recipes() -> list[str]:
+    return sorted(path.stem for path in FOLDER.glob("*.yaml"))
+
+
+def load_recipe(recipe: RecipeLike = "default") -> Recipe:
+    """Return a shipped recipe by name, or one from a YAML file or a mapping."""
+    if isinstance(recipe, Recipe):
+        return recipe
+    if isinstance(recipe, Mapping):
+        return Recipe.from_data({"name": "custom", **recipe})
+    path = FOLDER / f"{recipe}.yaml" if recipe in shipped_recipes() else Path(recipe)
+    if not path.suffix and not path.is_file():
+        raise unknown("unknown recipe", str(recipe), [*shipped_recipes(), "or give a YAML file"])
+    return Recipe.from_data({"name": path.stem} | read_yaml(path))

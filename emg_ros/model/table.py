@@ -1,0 +1,15 @@
+"""The labellers and adaptation schemes that a recipe can name."""
+
+from emg_ros.parts import Table
+
+# A labeller is a function of (filtered takes, windowing) that returns the takes with other cues.
+LABELLERS = Table(
+    "labeller",
+    {},
+)
+ADAPTATIONS = Table(
+    "adaptation",
+    {
+        "refit": "model.refit:Refit",
+    },
+)

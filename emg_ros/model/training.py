@@ -1,0 +1,105 @@
+"""Fitting a recipe to labelled recordings."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from emg_ros.arrays import Floats, Ints
+from emg_ros.classifiers.base import Classifier
+from emg_ros.decoding.base import Decoder, Lessons
+from emg_ros.decoding.table import DECODERS
+from emg_ros.errors import EmgError
+from emg_ros.features.amplitude import root_mean_square
+from emg_ros.features.filters import NO_FILTER
+from emg_ros.features.table import FILTERS
+from emg_ros.features.windows import Windowing
+from emg_ros.model.examples import Examples, usable_takes
+from emg_ros.model.model import Model, same_rate
+from emg_ros.model.pipeline import Pipeline
+from emg_ros.model.recipe import Recipe, RecipeLike, load_recipe
+from emg_ros.model.strength import Strength
+from emg_ros.model.table import ADAPTATIONS
+from emg_ros.recordings.recording import Recording
+from emg_ros.units import conversion
+
+
+def train(
+    recordings: Recording | Sequence[Recording],
+    recipe: RecipeLike = "default",
+    *,
+    estimator: Classifier | None = None,
+    progress: Callable[[str], object] = lambda stage: None,
+) -> Model:
+    """Fit a model. Any scikit-learn `estimator` can stand in for the recipe's classifier."""
+    recordings = [recordings] if isinstance(recordings, Recording) else recordings
+    recipe = load_recipe(recipe)
+    rate, channels, unit = _shared_kind(recordings)
+    scales = [conversion(recording.unit, unit) for recording in recordings]
+    takes = usable_takes(recordings, scales, Windowing.at(rate, recipe.window_ms, recipe.step_ms))
+
+    progress("Filtering")
+    signals = [take.signal for take in takes]
+    designs = [FILTERS.build(choice)(rate, signals) for choice in recipe.filters]
+    sections = np.vstack([NO_FILTER, *designs])
+    examples = Examples.of(takes, recipe, sections, rate)
+    state_labels, states = np.unique(examples.labels, return_inverse=True)
+    if len(state_labels) < 2:
+        only = examples.names[state_labels[0]]
+        raise EmgError(f"the only label is {only!r}; record rest and at least one gesture")
+    if not examples.health.strongest_.any():
+        raise EmgError("every channel is flat; check the electrodes and record again")
+
+    progress("Extracting features")
+    pipeline, sample = Pipeline.unfitted(recipe), examples.sample()
+    for feature in pipeline.features:
+        feature.fit(sample, rate)
+    rows = examples.measure(pipeline.extract)
+    if not np.isfinite(rows).all():
+        raise EmgError(
+            f"recipe {recipe.name}: a feature is not finite on this signal; leave it out"
+        )
+
+    progress("Fitting the classifier")
+    if estimator is not None:
+        pipeline.classifier = estimator
+    pipeline.learn(rows, states)
+    levels = examples.measure(root_mean_square)
+    return Model(
+        recipe=recipe,
+        rate=rate,
+        channels=channels,
+        unit=unit,
+        labels=examples.names,
+        state_labels=state_labels,
+        sections=sections,
+        pipeline=pipeline,
+        decoders=fit_decoders(recipe, examples, states, pipeline.evidence(rows), state_labels),
+        health=examples.health,
+        strength=Strength().fit(levels, examples.labels, len(examples.names)),
+        adaptation=ADAPTATIONS.build(recipe.adaptation).fit(rows, states),
+    )
+
+
+def fit_decoders(
+    recipe: Recipe, examples: Examples, states: Ints, evidence: Floats, state_labels: Ints
+) -> list[Decoder]:
+    step_s = examples.windowing.step / examples.health.rate_
+    runs = examples.runs(states), examples.runs(evidence)
+    lessons = Lessons(*runs, state_labels, len(examples.names), step_s)
+    return [DECODERS.build(choice).fit(lessons) for choice in recipe.decoders]
+
+
+def _shared_kind(recordings: Sequence[Recording]) -> tuple[float, int, str]:
+    """Return the rate, channels and unit of recordings that must all come from one device."""
+    if not recordings:
+        raise EmgError("there is nothing to train on; give at least one recording")
+    first = recordings[0]
+    for other in recordings:
+        if other.channels != first.channels or not same_rate(other.known_rate, first.known_rate):
+            raise EmgError(
+                f"{other.name} has {other.channels} channels at {other.rate:g} Hz but {first.name} "
+                f"has {first.channels} at {first.rate:g} Hz; use recordings from one set-up"
+            )
+    return float(first.known_rate), first.channels, next((r.unit for r in recordings if r.unit), "")

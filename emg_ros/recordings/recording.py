@@ -1,0 +1,106 @@
+"""A stored signal, and the frames in which a signal travels."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from emg_ros.arrays import Floats, Ints
+from emg_ros.errors import EmgError
+
+REST = "rest"
+UNLABELLED = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """An unbroken run of samples x channels. A jump in `first_sample` between frames is a gap."""
+
+    samples: Floats
+    first_sample: int
+    rate: float
+    unit: str = ""
+    limits: tuple[float, float] | None = None  # The converter's range, in `unit`.
+    channel_names: tuple[str, ...] = ()
+    stream_id: int = 0  # Changes when the count of samples starts afresh.
+    cue: str = ""  # The gesture asked for throughout the frame, if known.
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """Samples x channels, and what is known of them.
+
+    `cues` gives, for each sample, an index into `labels` or UNLABELLED. `gaps` maps a row to the
+    number of samples that were lost before it. Nothing is filtered or windowed across a gap.
+    """
+
+    signal: Floats
+    rate: float | None = None
+    labels: tuple[str, ...] = ()
+    cues: Ints | None = None
+    unit: str = ""
+    limits: tuple[float, float] | None = None
+    channel_names: tuple[str, ...] = ()
+    gaps: Mapping[int, int] = field(default_factory=dict)
+    name: str = "the recording"
+
+    @classmethod
+    def labelled(cls, signal: Any, rate: float, labels: str | Sequence[str] | Any) -> Recording:
+        """Make one from a label for each sample, or one for all. "" leaves a sample unlabelled."""
+        signal = np.asarray(signal, dtype=float)
+        signal = signal[:, None] if signal.ndim == 1 else signal
+        given = np.full(len(signal), labels) if isinstance(labels, str) else np.asarray(labels)
+        if signal.ndim != 2 or given.shape != signal.shape[:1]:
+            raise EmgError("give the signal as samples x channels, and one label for each sample")
+        names, cues = np.unique(given.astype(str), return_inverse=True)
+        blank = int("" in names)  # It sorts first.
+        return cls(signal, rate, tuple(names[blank:].tolist()), (cues - blank).astype(np.int16))
+
+    def __len__(self) -> int:
+        return len(self.signal)
+
+    @property
+    def channels(self) -> int:
+        return self.signal.shape[1]
+
+    @property
+    def known_rate(self) -> float:
+        if self.rate is None:
+            raise EmgError(f"{self.name} does not tell its sampling rate; give it with --rate HZ")
+        return self.rate
+
+    def cut(self, start: int, stop: int) -> Recording:
+        """Return a view of some rows."""
+        return replace(
+            self,
+            signal=self.signal[start:stop],
+            cues=None if self.cues is None else self.cues[start:stop],
+            gaps={row - start: lost for row, lost in self.gaps.items() if start < row < stop},
+        )
+
+    def takes(self) -> list[Recording]:
+        """Return the unbroken stretches between the gaps."""
+        whole = replace(self, gaps={})
+        return [whole.cut(*span) for span in pairwise(sorted({0, *self.gaps, len(self)}))]
+
+    def holds(self) -> list[tuple[int, int, str]]:
+        """Return the start, stop and label ("" for none) of each unbroken run of one cue."""
+        cues = np.full(len(self), UNLABELLED, np.int8) if self.cues is None else self.cues
+        changes = (np.flatnonzero(cues[1:] != cues[:-1]) + 1).tolist()
+        names = (*self.labels, "")
+        edges = sorted({0, *changes, *self.gaps, len(self)})
+        return [(start, stop, names[cues[start]]) for start, stop in pairwise(edges)]
+
+    def frames(self, size: int) -> Iterator[Frame]:
+        """Yield the signal in frames of at most `size` samples, numbered across the gaps."""
+        lost = 0
+        for start, stop, cue in self.holds():
+            lost += self.gaps.get(start, 0)
+            for row in range(start, stop, size):
+                samples = self.signal[row : min(row + size, stop)]
+                described = self.known_rate, self.unit, self.limits, self.channel_names
+                yield Frame(samples, row + lost, *described, cue=cue)

@@ -1,0 +1,1 @@
+"""Live samples: devices, a recording played back, and the simulated forearm."""
