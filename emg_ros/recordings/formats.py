@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import csv
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,10 +11,12 @@ from emg_ros.recordings.recording import Recording
 
 
 def read(path: PathLike, rate: float | None = None) -> Recording:
-    with Path(path).open(newline="") as file:
-        header, *rows = csv.reader(file)
-    table = np.array(rows)
-    if header[-1] != "label":
-        return Recording(table.astype(float), rate, name=str(path))
-    recording = Recording.labelled(table[:, :-1].astype(float), 1, table[:, -1])
-    return replace(recording, rate=rate, name=str(path))
+    header, *lines = Path(path).read_text(encoding="utf-8").splitlines()
+    names = header.split(",")
+    channels = len(names) - (names[-1] == "label")
+    signal = np.loadtxt(lines, delimiter=",", usecols=range(channels), ndmin=2)
+    if channels == len(names):
+        return Recording(signal, rate, name=str(path))
+    codes: dict[str, int] = {}
+    cues = [codes.setdefault(line.rpartition(",")[2], len(codes)) for line in lines]
+    return Recording(signal, rate, tuple(codes), np.array(cues, np.int16), name=str(path))
