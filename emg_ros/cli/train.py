@@ -3,7 +3,11 @@ from __future__ import annotations
 import argparse
 
 from emg_ros.cli.options import add_recipe_arguments, chosen_recipe
+from emg_ros.cli.printing import say, stages
 from emg_ros.cli.reading import add_reading_arguments, read_recording
+from emg_ros.cli.summary import print_delay, print_summary
+from emg_ros.evaluation.delay import added_delay
+from emg_ros.evaluation.summary import held_back
 from emg_ros.files import check_output
 from emg_ros.model.model_file import save
 from emg_ros.model.training import train
@@ -19,4 +23,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     check_output(args.out, [*args.files, args.recipe])
     recipe = chosen_recipe(args.recipe, args)
-    save(train([read_recording(path, args) for path in args.files], recipe), args.out)
+    with stages() as show:
+        show("Reading")
+        recordings = [read_recording(path, args) for path in args.files]
+        model = train(recordings, recipe, progress=show)
+        save(model, args.out)
+        show("Testing a second fit on held-back repetitions")
+        summary, delays = held_back(recordings, recipe), added_delay(model, recordings)
+    print_summary(summary)
+    print_delay(delays)
+    say(f"Wrote {args.out}, trained on everything.")

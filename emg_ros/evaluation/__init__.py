@@ -1,0 +1,1 @@
+"""Measuring how good a recipe is, on recordings that it was not trained on."""

@@ -1,0 +1,172 @@
+"""Scoring decisions against the cues that the wearer was shown. docs/evaluate.md defines each."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from statistics import fmean, median
+
+import numpy as np
+
+from emg_ros.arrays import Array, Ints
+from emg_ros.evaluation.traces import Trace
+from emg_ros.recordings.recording import REST, Recording
+
+SETTLE_S = 1.0  # How long a wearer may take to follow a cue.
+FIGURES = ("accuracy", "missed", "wrong_per_min", "start_ms", "stop_ms", "unusable")
+
+
+@dataclass
+class Scores:
+    """Counts, so that folds can be added up. A figure with nothing to count is NaN."""
+
+    verdicts: Counter[tuple[str, str]] = field(default_factory=Counter)  # (cue, raw): windows.
+    decisions: Counter[tuple[str, str]] = field(default_factory=Counter)  # (cue, decoded).
+    windows: int = 0
+    faults: int = 0
+    wrong_moves: int = 0
+    seconds: float = 0.0
+    starts_s: list[float] = field(default_factory=list)
+    stops_s: list[float] = field(default_factory=list)
+
+    @classmethod
+    def total(cls, parts: Iterable[Scores]) -> Scores:
+        total = cls()
+        for part in parts:
+            total = cls(**{name: value + vars(part)[name] for name, value in vars(total).items()})
+        return total
+
+    @property
+    def labels(self) -> list[str]:
+        return in_order(label for pair in self.verdicts for label in pair)
+
+    @property
+    def confusion(self) -> Ints:
+        """Windows of each cue (rows) by the classifier's verdict (columns), in `labels`' order."""
+        labels = self.labels
+        counts = [self.verdicts[cue, verdict] for cue in labels for verdict in labels]
+        return np.array(counts, dtype=int).reshape(len(labels), len(labels))
+
+    @property
+    def recall(self) -> dict[str, float]:
+        """For each cue, the share of its windows that the classifier got right."""
+        return _right(self.verdicts)
+
+    @property
+    def followed(self) -> dict[str, float]:
+        """For each cue, the share of its windows that the decoder got right."""
+        return _right(self.decisions)
+
+    @property
+    def accuracy(self) -> float:
+        """Every label counts alike, so that long rests cannot flatter a model."""
+        return fmean(self.recall.values()) if self.verdicts else math.nan
+
+    @property
+    def missed(self) -> float:
+        held = {pair: count for pair, count in self.decisions.items() if pair[0] != REST}
+        wrong = sum(count for (cue, decoded), count in held.items() if decoded != cue)
+        return _ratio(wrong, sum(held.values()))
+
+    @property
+    def wrong_per_min(self) -> float:
+        return _ratio(self.wrong_moves, self.seconds / 60)
+
+    @property
+    def start_ms(self) -> float:
+        return 1000 * median(self.starts_s or [math.nan])
+
+    @property
+    def stop_ms(self) -> float:
+        return 1000 * median(self.stops_s or [math.nan])
+
+    @property
+    def unusable(self) -> float:
+        return _ratio(self.faults, self.windows)
+
+    def confusions(self, least: float = 0.05) -> list[tuple[str, str, float]]:
+        """Return (cue, what it was taken for, share of its windows), the worst first."""
+        shares = _shares(self.verdicts)
+        found = [(*pair, share) for pair, share in shares.items() if pair[0] != pair[1]]
+        return sorted((each for each in found if each[2] >= least), key=lambda each: -each[2])
+
+
+@dataclass(frozen=True)
+class Cues:
+    """What was asked for at each of some windows. "" stands for no label."""
+
+    now: Array
+    before: Array
+    age_s: Array
+    settle_s: float
+    steady: Array  # Whether the wearer has had time to follow.
+
+    @classmethod
+    def at(cls, recording: Recording, ends: Ints) -> Cues:
+        starts, stops, labels = map(
+            np.array, zip(*replace(recording, gaps={}).holds(), strict=True)
+        )
+        hold = np.searchsorted(starts, ends - 1, side="right") - 1
+        age_s = (ends - 1 - starts[hold]) / recording.known_rate
+        gestures = (stops - starts)[~np.isin(labels, (REST, ""))] / recording.known_rate
+        settle_s = min(SETTLE_S, float(np.median(gestures)) / 2) if len(gestures) else SETTLE_S
+        # A file that holds one gesture throughout has no cue to react to.
+        steady = (labels[hold] != "") & ((age_s >= settle_s) | (len(starts) == 1))
+        return cls(labels[hold], labels[np.maximum(hold - 1, 0)], age_s, settle_s, steady)
+
+
+def score(traces: Sequence[Trace]) -> Scores:
+    return Scores.total(map(_score, traces))
+
+
+def in_order(labels: Iterable[str]) -> list[str]:
+    """Return the distinct labels as a model has them: rest first, then by name."""
+    return sorted(set(labels), key=lambda label: (label != REST, label))
+
+
+def _score(trace: Trace) -> Scores:
+    piece, decoded = trace.piece, trace.decoded
+    cues, rate = Cues.at(piece.whole, trace.ends), piece.whole.known_rate
+    labelled, reacted = cues.now != "", cues.age_s >= cues.settle_s
+    settled = labelled & reacted & ((trace.ends - 1 - piece.start) / rate >= cues.settle_s)
+    lingering = ~reacted & ((decoded == cues.before) | (cues.before == ""))
+    wrong = labelled & (decoded != REST) & (decoded != cues.now) & ~lingering
+    goes_on = wrong[1:] & wrong[:-1] & (decoded[1:] == decoded[:-1])
+    scores = Scores(
+        verdicts=_pairs(cues.now[cues.steady], trace.raw[cues.steady]),
+        decisions=_pairs(cues.now[settled], decoded[settled]),
+        windows=len(decoded),
+        faults=int((~trace.usable).sum()),
+        wrong_moves=int(wrong.sum() - goes_on.sum()),
+        seconds=(piece.stop - piece.start) / rate * float(labelled.mean()),
+    )
+    changes = np.flatnonzero(cues.now[1:] != cues.now[:-1]) + 1
+    for hold in np.split(np.arange(len(decoded)), changes)[1:]:
+        cue = cues.now[hold[0]]
+        already_still = cue == REST == decoded[hold[0] - 1]
+        if settled[hold[-1]] and not already_still:
+            first = next((window for window in hold if decoded[window] == cue), hold[-1])
+            (scores.stops_s if cue == REST else scores.starts_s).append(float(cues.age_s[first]))
+    return scores
+
+
+def _pairs(cues: Array, said: Array) -> Counter[tuple[str, str]]:
+    return Counter(zip(cues.tolist(), said.tolist(), strict=True))
+
+
+def _shares(pairs: Counter[tuple[str, str]]) -> dict[tuple[str, str], float]:
+    totals: Counter[str] = Counter()
+    for (cue, _), count in pairs.items():
+        totals[cue] += count
+    return {pair: count / totals[pair[0]] for pair, count in pairs.items()}
+
+
+def _right(pairs: Counter[tuple[str, str]]) -> dict[str, float]:
+    shares = _shares(pairs)
+    return {cue: shares.get((cue, cue), 0.0) for cue in in_order(cue for cue, _ in pairs)}
+
+
+def _ratio(count: float, total: float) -> float:
+    return count / total if total else math.nan

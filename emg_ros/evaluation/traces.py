@@ -1,0 +1,72 @@
+"""Training on some pieces, and running the live signal path over others."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from emg_ros.arrays import Array, Floats, Ints
+from emg_ros.errors import EmgError
+from emg_ros.evaluation.repetitions import Piece
+from emg_ros.features.windows import Windowing
+from emg_ros.model.decision import Decision
+from emg_ros.model.model import Model
+from emg_ros.model.recipe import Recipe
+from emg_ros.model.training import train
+from emg_ros.recordings.recording import Recording
+
+FRAME = 1 << 14
+
+
+@dataclass(frozen=True)
+class Trace:
+    """What a model said of each window of an unbroken piece."""
+
+    piece: Piece
+    ends: Ints  # In rows of the whole recording.
+    raw: Array
+    decoded: Array
+    usable: Array
+    evidence: Floats
+
+
+def takes_with_a_window(pieces: Sequence[Piece], recipe: Recipe) -> Iterator[Piece]:
+    """Yield the unbroken stretches that are long enough for the recipe."""
+    for piece in pieces:
+        windowing = Windowing.at(piece.whole.known_rate, recipe.window_ms, recipe.step_ms)
+        start = piece.start
+        for take in piece.cut().takes():
+            if len(take) >= windowing.length:
+                yield Piece(piece.whole, start, start + len(take))
+            start += len(take)
+
+
+def fit(pieces: Sequence[Piece], recipe: Recipe, estimator: Any = None) -> Model:
+    takes = [take.cut() for take in takes_with_a_window(pieces, recipe)]
+    if not takes:
+        raise EmgError(
+            f"what is left to train on is shorter than a window of {recipe.window_ms:g} ms; "
+            "record more repetitions, or longer ones"
+        )
+    return train(takes, recipe, estimator=estimator)
+
+
+def decide(model: Model, take: Recording) -> list[Decision]:
+    """Run a fresh stream over a take. The model never sees its cues."""
+    stream, frames = model.stream(), replace(take, cues=None).frames(FRAME)
+    return [decision for frame in frames for decision in stream.push_frame(frame, take.name)]
+
+
+def trace(model: Model, pieces: Sequence[Piece]) -> list[Trace]:
+    traces = []
+    for take in takes_with_a_window(pieces, model.recipe):
+        rows = [
+            (take.start + each.sample, each.raw, each.gesture, each.usable, each.evidence)
+            for each in decide(model, take.cut())
+        ]
+        if rows:
+            traces.append(Trace(take, *map(np.array, zip(*rows, strict=True))))
+    return traces
