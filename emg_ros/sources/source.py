@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import random
+import time
 from abc import ABC, abstractmethod
 
 from emg_ros.recordings.recording import Frame
+
+FRAME_S = 0.01
 
 
 class Source(ABC):
@@ -20,3 +24,29 @@ class Source(ABC):
 
     def close(self) -> None:  # noqa: B027
         """Release the device."""
+
+
+class Pace:
+    """Holds a signal that is there already to the clock, which starts when it is first asked."""
+
+    def __init__(self, speed: float = 1.0) -> None:
+        self._speed = speed
+        self._start: float | None = None
+
+    def reached(self, signal_s: float, timeout: float) -> bool:
+        """Wait for that moment of the signal, but no longer than `timeout`."""
+        now = time.monotonic()
+        if self._start is None:
+            self._start = now
+        wait = self._start + signal_s / self._speed - now
+        if min(wait, timeout) > 0:
+            time.sleep(min(wait, timeout))
+        return wait <= timeout
+
+
+def frame_size(rate: float) -> int:
+    return max(1, round(FRAME_S * rate))
+
+
+def new_stream_id() -> int:
+    return random.SystemRandom().randrange(1, 1 << 32)
