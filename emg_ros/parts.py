@@ -95,8 +95,9 @@ class Table:
         [(name, given)] = data.items()
         part = self.find(name)
         defaults = {k: d.default for k, d in declared(part).items() if d.default is not REQUIRED}
-        settings = checked(part, {} if given is None else given, f"{self.kind} {name}")
-        return Choice(name, defaults | settings)
+        owner = f"{self.kind} {name}"
+        settings = defaults | checked(part, {} if given is None else given, owner)
+        return Choice(name, checked(part, settings, owner))
 
     def build(self, choice: Choice) -> Any:
         """Return an instance of a class, or a function with its settings bound."""

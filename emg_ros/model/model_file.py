@@ -83,7 +83,8 @@ def load(path: PathLike) -> Model:
                 )
             names = [name for name in archive.namelist() if name.endswith(".npy")]
             model = _assemble(description, {n[:-4]: _array(archive.read(n)) for n in names})
-        _try_out(model)
+        with np.errstate(all="ignore"):
+            _try_out(model)
     except EmgError as error:
         raise EmgError(f"cannot use the model {path}: {error}") from error
     except Exception as error:  # Damage can surface as almost any error of zip, JSON or NumPy.
@@ -129,7 +130,7 @@ def _assemble(description: dict[str, Any], arrays: dict[str, Array]) -> Model:
 
 
 def _try_out(model: Model) -> None:
-    """Run one window, so that parts that do not fit together fail now and not beside a robot."""
+    """Run a few windows, so that parts that do not fit together fail now and not beside a robot."""
     labels = model.labels
     if not (
         math.isfinite(model.rate)
@@ -143,7 +144,8 @@ def _try_out(model: Model) -> None:
         raise ValueError("inconsistent")
     # Not random noise: importing numpy.random would slow a node's start.
     count = model.windowing.length * model.channels
-    signal = np.sin(np.arange(count, dtype=float) ** 2).reshape(-1, model.channels)
-    [decision] = model.stream().push(signal * np.sqrt(model.health.strongest_) / 2)
-    if not np.isfinite(decision.levels).all() or not np.isfinite(decision.posteriors).all():
-        raise ValueError("not finite")
+    noise = np.sin(np.arange(count, dtype=float) ** 2).reshape(-1, model.channels)
+    stream, usual = model.stream(), noise * np.sqrt(model.health.strongest_)
+    for decision in stream.push(usual / 2) + stream.push(usual * 2):
+        if not np.isfinite(decision.levels).all() or not np.isfinite(decision.posteriors).all():
+            raise ValueError("not finite")
