@@ -6,6 +6,8 @@ std_msgs/Header header
 uint32 stream_id
 # One past the window's last sample.
 uint64 sample
+# Samples a second, as in the frames.
+float64 rate
 # Seconds of signal from one message to the next.
 float64 step
 
