@@ -3,6 +3,18 @@
 from emg_ros.errors import EmgError
 
 _VOLTS = {"V": 1.0, "mV": 1e-3, "uV": 1e-6}
+_SPELLINGS = {
+    "V": ("v", "volt", "volts"),
+    "mV": ("mv", "millivolt", "millivolts"),
+    "uV": ("uv", "\N{GREEK SMALL LETTER MU}v", "microvolt", "microvolts"),
+    "counts": ("counts",),
+}
+
+
+def spelled(text: str) -> str:
+    """Return our name for a unit as a file or a device spells it, or "" if it is none of ours."""
+    word = text.strip(" ()[]").casefold()
+    return next((unit for unit, spellings in _SPELLINGS.items() if word in spellings), "")
 
 
 def conversion(unit: str, wanted: str) -> float:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
@@ -14,6 +15,11 @@ from emg_ros.errors import EmgError
 
 REST = "rest"
 UNLABELLED = -1
+RATE_TOLERANCE = 0.03  # A measured rate is never exact.
+
+
+def same_rate(one: float, other: float) -> bool:
+    return math.isclose(one, other, rel_tol=RATE_TOLERANCE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,13 +35,19 @@ class Frame:
     stream_id: int = 0  # Changes when the count of samples starts afresh.
     cue: str = ""  # The gesture asked for throughout the frame, if known.
 
+    def is_like(self, other: Frame) -> bool:
+        """Say whether the two have the same channels, unit and rate."""
+        same = (self.samples.shape[1], self.unit) == (other.samples.shape[1], other.unit)
+        return same and same_rate(self.rate, other.rate)
+
 
 @dataclass(frozen=True, eq=False)
 class Recording:
     """Samples x channels, and what is known of them.
 
     `cues` gives, for each sample, an index into `labels` or UNLABELLED. `gaps` maps a row to the
-    number of samples that were lost before it. Nothing is filtered or windowed across a gap.
+    number of samples that were lost before it, or to 0 where the signal starts afresh. Nothing is
+    filtered or windowed across a gap.
     """
 
     signal: Floats
@@ -47,6 +59,8 @@ class Recording:
     channel_names: tuple[str, ...] = ()
     gaps: Mapping[int, int] = field(default_factory=dict)
     name: str = "the recording"
+    format: str = ""
+    notes: tuple[str, ...] = ()  # What the reader assumed or left out, in words for the user.
 
     @classmethod
     def labelled(cls, signal: Any, rate: float, labels: str | Sequence[str] | Any) -> Recording:
@@ -95,12 +109,13 @@ class Recording:
         edges = sorted({0, *changes, *self.gaps, len(self)})
         return [(start, stop, names[cues[start]]) for start, stop in pairwise(edges)]
 
-    def frames(self, size: int) -> Iterator[Frame]:
+    def frames(self, size: int, first_sample: int = 0, stream_id: int = 0) -> Iterator[Frame]:
         """Yield the signal in frames of at most `size` samples, numbered across the gaps."""
-        lost = 0
         for start, stop, cue in self.holds():
-            lost += self.gaps.get(start, 0)
+            if start in self.gaps:
+                first_sample += self.gaps[start]
+                stream_id += self.gaps[start] <= 0
             for row in range(start, stop, size):
                 samples = self.signal[row : min(row + size, stop)]
                 described = self.known_rate, self.unit, self.limits, self.channel_names
-                yield Frame(samples, row + lost, *described, cue=cue)
+                yield Frame(samples, first_sample + row, *described, stream_id, cue)
