@@ -17,6 +17,10 @@ VERBS = {
     "train": "Fit a model to labelled recordings.",
     "adapt": "Update a model from a little new labelled data.",
     "predict": "Write the decisions that the live chain would make.",
+    "evaluate": "Score recipes on recordings that they were not trained on.",
+    "study": "Rank features or channels, sweep a setting, and more.",
+    "trials": "Cut an unlabelled recording into labelled trials.",
+    "node": "Run one ROS 2 node.",
 }
 INTERRUPTED = 130
 

@@ -1,0 +1,1 @@
+from ros_graph import ros  # noqa: F401
