@@ -1,0 +1,1 @@
+"""From gestures to motion: robot profiles, limits, the safety state and the simulated arm."""

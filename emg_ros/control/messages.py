@@ -1,0 +1,50 @@
+"""What goes into teleop, and what comes out."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Intent(NamedTuple):
+    """The part of a decision that teleop reads."""
+
+    gesture: str
+    strength: float = 1.0
+    sample: int = 0
+    rate: float = 0.0  # Samples a second.
+    step: float = 0.0  # Seconds from one decision to the next.
+    stream_id: int = 0
+    fault: str = ""
+
+    @property
+    def timed(self) -> bool:
+        """Whether its age can be judged. Only the simulated arm does without that."""
+        return 0 < self.step < 60 and 1 <= self.rate < 1e9
+
+
+@dataclass(slots=True)
+class Command:
+    """What to send. A part that is None is left alone."""
+
+    horizon: float  # The targets are to be reached in this many seconds.
+    targets: dict[str, float] | None = None  # Every joint of the trajectory controller.
+    gripper: float | None = None  # The goal of the gripper's action.
+    twist: tuple[float, ...] | None = None  # Along x, y and z in m/s, then about them in rad/s.
+
+
+@dataclass(frozen=True)
+class Status:
+    """TeleopStatus.msg, which explains the fields."""
+
+    robot: str
+    simulated: bool
+    state: str
+    reason: str
+    message: str
+    level: int
+    mode: str
+    modes: tuple[str, ...]
+    gestures: tuple[str, ...]
+    motions: tuple[str, ...]
+    gains: tuple[float, ...]

@@ -1,0 +1,18 @@
+"""The topics and services of teleop, the simulated arm and the markers."""
+
+STATUS, DEADMAN = "teleop/status", "teleop/deadman"
+ENABLE, DISABLE = "teleop/enable", "teleop/disable"
+STOP, RESET = "teleop/stop", "teleop/reset"
+NEXT_MODE = "teleop/next_mode"
+
+JOINT_STATES = "joint_states"
+BALL, RESET_ARM = "sim_arm/ball", "sim_arm/reset"
+MARKERS = "emg/markers"
+
+
+def trajectory_topic(controller: str) -> str:
+    return f"{controller}/joint_trajectory"
+
+
+def twist_topic(servo: str) -> str:
+    return f"{servo}/delta_twist_cmds"

@@ -1,0 +1,142 @@
+"""Whether the arm may move. Every time here is in seconds on a steady clock."""
+
+from __future__ import annotations
+
+import math
+
+from emg_ros.control import reasons
+from emg_ros.control.feedback import Feedback
+from emg_ros.control.messages import Intent
+from emg_ros.control.pace import Arrival, Pace
+from emg_ros.control.profile import Profile
+from emg_ros.control.reasons import Reason
+from emg_ros.recordings.recording import REST
+
+ENABLED, DISABLED, STOPPED = "enabled", "disabled", "stopped"
+REST_S = 0.4  # Longer than a decoder takes to find a held gesture again after a fault.
+LONGEST_STEP_S = 0.1
+SILENCE_S, SIMULATED_SILENCE_S = 0.25, 0.5
+DRIFT, SIMULATED_DRIFT = 0.02, 1.0  # A board's clock; a bag that is played at half speed.
+DEADMAN_S = 0.15
+INTERLOCK_S = 1.0
+BUSY_WITH = {"calibration": "calibration", "fitts": "Fitts's test"}
+
+
+class Safety:
+    """The state is enabled, disabled or stopped. While enabled, a fault holds the arm until the
+    fault is over and the wearer has rested. The simulated arm never disables itself."""
+
+    def __init__(self, profile: Profile, feedback: Feedback) -> None:
+        self._profile, self._feedback = profile, feedback
+        self._real = not profile.simulated
+        self._pace = Pace(DRIFT if self._real else SIMULATED_DRIFT)
+        self.state = DISABLED if self._real else ENABLED
+        self._cause = reasons.DISABLED
+        self._signal: Reason | None = None
+        self._interlock = reasons.DISABLED
+        self._fresh_until = self._late_until = self._held_until = self._locked_until = -math.inf
+        self._rest_since = math.inf
+        self._gesture, self._active_at = REST, 0.0
+        self._started = self._needs_rest = False
+
+    def enable(self, now: float) -> Reason | None:
+        """Enable the arm, or return why not."""
+        if self.state == STOPPED:
+            return reasons.STOPPED
+        if now < self._locked_until:
+            return self._interlock
+        if refusal := self._fault(now) or (None if self._rested(now) else reasons.RELAX):
+            return refusal
+        self.state, self._active_at = ENABLED, now
+        return None
+
+    def disable(self, cause: Reason = reasons.DISABLED) -> None:
+        if self.state != STOPPED:
+            self.state, self._cause = DISABLED, cause
+
+    def stop(self) -> None:
+        self.state, self._cause = STOPPED, reasons.STOPPED
+
+    def reset(self) -> None:
+        """Release a stop. A real arm is then disabled."""
+        if self.state == STOPPED:
+            self.state, self._cause = DISABLED if self._real else ENABLED, reasons.DISABLED
+            self.require_rest()
+
+    def interlock(self, cause: Reason, now: float) -> None:
+        """Disable a real arm, and refuse to enable it while this keeps being called."""
+        self.require_rest()
+        if self._real:
+            self.disable(cause)
+            self._interlock, self._locked_until = cause, now + INTERLOCK_S
+
+    def cue(self, activity: str, now: float) -> None:
+        if self._real and activity in BUSY_WITH:
+            self.interlock(reasons.BUSY.about(BUSY_WITH[activity]), now)
+
+    def deadman(self, held: bool, now: float) -> None:
+        if not held or now > self._held_until:
+            self._needs_rest |= self._profile.deadman
+        self._held_until = now + DEADMAN_S if held else -math.inf
+
+    def require_rest(self) -> None:
+        self._needs_rest = True
+
+    def note_motion(self, now: float) -> None:
+        self._active_at = now
+
+    def admit(self, intent: Intent, now: float) -> bool:
+        """Take note of a gesture. Return False if it is too old to act on."""
+        timed, arrival = intent.timed, Arrival.FRESH
+        if timed:
+            arrival = self._pace.judge(intent.stream_id, intent.sample / intent.rate, now)
+        elif not self._real and now > self._fresh_until and intent.gesture != self._gesture:
+            self._started = self._needs_rest = False  # As one `ros2 topic pub` after another.
+        self._gesture, self._signal = intent.gesture, self._signal_fault(intent)
+        interrupted = arrival is Arrival.FIRST or now > self._fresh_until
+        if self._signal or (interrupted and self._started):
+            self._needs_rest = True
+        if self._signal or interrupted or intent.gesture != REST:
+            self._rest_since = math.inf
+        elif self._rest_since > now:
+            self._rest_since = now
+        if arrival is Arrival.DELAYED:
+            self.interlock(reasons.DELAYED, now)
+        if arrival in (Arrival.LATE, Arrival.DELAYED):
+            self._late_until = now + SIMULATED_SILENCE_S
+            return False
+        patience = max(SIMULATED_SILENCE_S, 3 * intent.step if timed else 0)
+        self._fresh_until = now + (SILENCE_S if self._real and not self._signal else patience)
+        return True
+
+    def hold(self, now: float) -> Reason | None:
+        """Return why the arm must be still, or None if it may move."""
+        if self._real and self.state == ENABLED and now - self._active_at > self._profile.idle:
+            self.disable(reasons.IDLE.about(self._profile.idle))
+        fault = self._fault(now)
+        if self.state != ENABLED:
+            return fault if fault and self._cause is reasons.DISABLED else self._cause
+        if not fault and self._profile.deadman and now > self._held_until:
+            fault = reasons.DEADMAN
+        if fault:
+            self._needs_rest |= self._started
+            return fault
+        if self._needs_rest and not self._rested(now):
+            return reasons.RELAX
+        self._started, self._needs_rest = True, False
+        return None
+
+    def _fault(self, now: float) -> Reason | None:
+        if now > self._fresh_until:
+            return reasons.LATE if now < self._late_until else reasons.NO_GESTURES
+        return self._signal or self._feedback.problem(now)
+
+    def _signal_fault(self, intent: Intent) -> Reason | None:
+        if self._real and not intent.timed:
+            return reasons.UNTIMED
+        if self._real and intent.step > LONGEST_STEP_S * 1.01:  # Steps are whole samples.
+            return reasons.LONG_STEP.about(intent.step * 1000, LONGEST_STEP_S * 1000)
+        return reasons.SIGNAL.about(intent.fault) if intent.fault else None
+
+    def _rested(self, now: float) -> bool:
+        return now - self._rest_since >= REST_S

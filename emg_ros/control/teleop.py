@@ -1,0 +1,153 @@
+"""Gestures in, commands out. Every `now` is in seconds on a steady clock."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from emg_ros.control import reasons
+from emg_ros.control.cartesian import Cartesian
+from emg_ros.control.feedback import Feedback
+from emg_ros.control.grip import Grip
+from emg_ros.control.joints import Joints
+from emg_ros.control.messages import Command, Intent, Status
+from emg_ros.control.mode_switch import ModeSwitch
+from emg_ros.control.profile import Motion, Profile
+from emg_ros.control.reasons import Reason
+from emg_ros.control.safety import Safety
+from emg_ros.control.throttle import Throttle
+from emg_ros.control.velocities import LONGEST_HORIZON_S, SHORTEST_HORIZON_S, horizon_for
+from emg_ros.recordings.recording import REST
+
+
+class Teleop:
+    """A command is made only in answer to a fresh gesture, and lasts for one short horizon."""
+
+    def __init__(self, profile: Profile) -> None:
+        self.profile = profile
+        self._feedback = Feedback(profile)
+        self.safety = Safety(profile, self._feedback)
+        self.throttle = Throttle(profile.ramp, profile.gains)
+        self.mode = next(iter(profile.modes))
+        self.reason, self._held = reasons.NO_GESTURES, True
+        # What the transport has found wrong with the "joint", "gripper" or "servo" output.
+        self.outages: dict[str, Reason | None] = {}
+        self._switch = ModeSwitch(profile.switch)
+        self._motions = {
+            name: {gesture: Motion.parse(text) for gesture, text in mode.items()}
+            for name, mode in profile.modes.items()
+        }
+        measured = self._feedback.positions
+        self._joints = Joints(profile, measured)
+        self._grip = profile.gripper and Grip(profile.gripper)
+        self._cartesian = profile.servo and Cartesian(profile.servo, profile.joints, measured)
+
+    @property
+    def uses_servo(self) -> bool:
+        return any(m and m.part == "servo" for m in self._motions[self.mode].values())
+
+    def measure(self, positions: Iterable[tuple[str, float]], now: float) -> None:
+        """Take joint positions, as pairs of name and value. Some joints may be missing."""
+        self._feedback.update(positions, now)
+
+    def push(self, intent: Intent, now: float) -> Command | None:
+        if not self.safety.admit(intent, now):
+            return None
+        motion, share = self._interpret(intent, now)
+        if not motion:
+            return self._command(None, 0.0, SHORTEST_HORIZON_S, now)
+        horizon = horizon_for(intent.step) if intent.timed else LONGEST_HORIZON_S
+        return self._command(motion, share, horizon, now)
+
+    def repeat(self, now: float) -> Command | None:
+        """Keep a twist alive between gestures. Call this every 30 ms or so until it gives None."""
+        twist = self._cartesian and self._cartesian.repeat(now)
+        return Command(0.0, twist=twist) if twist else None
+
+    def next_mode(self) -> None:
+        modes = list(self.profile.modes)
+        self.mode = modes[(modes.index(self.mode) + 1) % len(modes)]
+        self.safety.require_rest()
+        self._switch.reset()
+        if self._cartesian:
+            self._cartesian.forget()
+
+    def watch(self, now: float) -> None:
+        """Notice what has gone stale, even if no gesture comes."""
+        if hold := self.safety.hold(now):
+            self.reason, self._held = hold, True
+        elif self._held:
+            self.reason, self._held = reasons.AT_REST, False
+
+    def status(self, now: float) -> Status:
+        profile, gestures = self.profile, self.profile.gestures
+        self.watch(now)
+        return Status(
+            profile.name,
+            profile.simulated,
+            self.safety.state,
+            *self.reason,
+            self.mode,
+            tuple(profile.modes),
+            gestures,
+            tuple(profile.modes[self.mode].get(gesture, "") for gesture in gestures),
+            tuple(self.throttle.gains.get(gesture, 1.0) for gesture in gestures),
+        )
+
+    def _interpret(self, intent: Intent, now: float) -> tuple[Motion | None, float]:
+        """Return what the wearer may and wants to move, and at what share of its top speed."""
+        gesture = intent.gesture
+        self.watch(now)
+        if self._held:
+            self.throttle.reset()
+            self._switch.reset()
+            return None, 0.0
+        if self._switch.push(gesture, intent.sample / intent.rate if intent.timed else now):
+            self.next_mode()
+            self.reason = reasons.SWITCHING
+            return None, 0.0
+        share = self.throttle.push(gesture, intent.strength)
+        motion = self._motions[self.mode].get(gesture)
+        if gesture == self.profile.switch.hold:
+            self.reason = reasons.SWITCHING
+        elif gesture == REST:
+            self.reason = reasons.AT_REST
+        elif motion is None:
+            self.reason = reasons.UNMAPPED.about(gesture, self.mode)
+        elif not share:
+            self.reason = reasons.WEAK.about(gesture)
+        elif outage := self.outages.get(motion.part):
+            self.reason = outage
+        else:
+            self.reason = reasons.MOVING.about(self.profile.modes[self.mode][gesture])
+            return motion, share
+        return None, 0.0
+
+    def _command(
+        self, motion: Motion | None, share: float, horizon: float, now: float
+    ) -> Command | None:
+        parts: dict[str, Motion] = {motion.part: motion} if motion else {}
+        joints, grip, cartesian = self._joints, self._grip, self._cartesian
+        gripper = self.profile.gripper
+        fingers = self._feedback.positions.get(gripper.joint, 0.0) if gripper else 0.0
+        gripped = bool(grip and grip.advance(parts.get("gripper"), share, fingers, now))
+        by_action = bool(gripper and gripper.action)
+        targets = joints.advance(
+            parts.get("joint"), share, horizon, now, always=gripped and not by_action
+        )
+        twist = cartesian and cartesian.advance(parts.get("servo"), share, horizon, now)
+        self._review(motion, now)
+        command = Command(joints.horizon, targets, twist=twist or None)
+        if gripper and grip and targets and not by_action:
+            targets[gripper.joint] = grip.target(fingers)
+        elif grip and gripped and by_action:
+            command.gripper = grip.target(fingers)
+        return command if targets or twist or command.gripper is not None else None
+
+    def _review(self, motion: Motion | None, now: float) -> None:
+        parts = (self._joints, self._grip, self._cartesian)
+        if obstacle := next((part.obstacle for part in parts if part and part.obstacle), None):
+            self.reason = obstacle
+            if self._joints.astray:
+                self.safety.interlock(obstacle, now)
+        elif motion:
+            self.safety.note_motion(now)

@@ -1,0 +1,57 @@
+"""Velocities that keep their speed and acceleration limits."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+
+from emg_ros.control.profile import Limits
+
+SHORTEST_HORIZON_S, LONGEST_HORIZON_S = 0.1, 0.2
+
+
+def horizon_for(step: float) -> float:
+    """How long a command lasts: enough to bridge a late gesture, and no more."""
+    return max(SHORTEST_HORIZON_S, min(3 * step, LONGEST_HORIZON_S), 1.5 * step)
+
+
+def clamp(value: float, low: float, high: float) -> float:
+    return min(max(value, low), high)
+
+
+class Velocities:
+    """Each command sets the velocities until the next one, or until its horizon is over.
+
+    From one command to the next, a velocity changes by at most its acceleration times the time
+    between them. That holds when a command runs out too, since no horizon is below BRAKING_S.
+    """
+
+    def __init__(self, limits: Mapping[str, Limits]) -> None:
+        self._limits = limits
+        self.moving: dict[str, float] = {}  # Only the axes that move.
+        self.horizon = SHORTEST_HORIZON_S
+        self._changed = -math.inf
+
+    def ran_out(self, now: float) -> bool:
+        return now - self._changed >= self.horizon
+
+    def catch_up(self, now: float) -> dict[str, float]:
+        """Return how far each axis has gone since the last command. Call `steer` next."""
+        if not self.moving:
+            return {}
+        elapsed = min(now - self._changed, self.horizon)
+        travel = {axis: velocity * elapsed for axis, velocity in self.moving.items()}
+        if self.ran_out(now):
+            self.moving = {}
+            self._changed += self.horizon
+        return travel
+
+    def steer(self, wanted: Mapping[str, float], now: float) -> None:
+        """Approach the wanted velocities. Every axis that is left out brakes."""
+        elapsed = clamp(now - self._changed, 0.0, self.horizon)
+        self._changed = now
+        for axis in {*self.moving, *wanted}:
+            change = self._limits[axis].acceleration * elapsed
+            velocity = self.moving.pop(axis, 0.0)
+            if velocity := clamp(wanted.get(axis, 0.0), velocity - change, velocity + change):
+                self.moving[axis] = velocity

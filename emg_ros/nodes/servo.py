@@ -1,0 +1,52 @@
+"""A client for MoveIt Servo."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Sequence
+
+from geometry_msgs.msg import TwistStamped
+
+from emg_ros.control import names, reasons
+from emg_ros.control.profile import Servo
+from emg_ros.control.teleop import Teleop
+from emg_ros.nodes import qos
+from emg_ros.nodes.base import BaseNode
+
+REPEAT_S = 0.03
+
+
+class ServoClient:
+    def __init__(self, node: BaseNode, teleop: Teleop, servo: Servo) -> None:
+        self._node, self._teleop, self._name = node, teleop, servo.node
+        self._twists = node.create_publisher(
+            TwistStamped, names.twist_topic(servo.node), qos.NEWEST
+        )
+        self._message = TwistStamped()
+        self._message.header.frame_id = teleop.profile.frame
+        self._repeater = node.every(REPEAT_S, self._repeat)
+        self._repeater.cancel()
+
+    def send(self, twist: Sequence[float]) -> None:
+        linear, angular = self._message.twist.linear, self._message.twist.angular
+        linear.x, linear.y, linear.z, angular.x, angular.y, angular.z = twist
+        self._message.header.stamp = self._node.stamp()  # Servo's timeout counts from it.
+        self._twists.publish(self._message)
+        if any(twist):
+            self._repeater.reset()
+        else:
+            self._repeater.cancel()
+
+    def review(self, now: float) -> reasons.Reason | None:
+        return reasons.NO_SERVO.about(self._name)
+
+    def finish(self) -> None:
+        if not self._repeater.is_canceled():
+            self.send((0.0,) * 6)
+
+    def _repeat(self) -> None:
+        command = self._teleop.repeat(time.monotonic())
+        if command and command.twist:
+            self.send(command.twist)
+        else:
+            self._repeater.cancel()

@@ -1,0 +1,31 @@
+"""Teleop's messages, to and from the types that the core works with."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, fields
+from typing import Any
+
+from emg_ros import msg
+from emg_ros.control.messages import Intent, Status
+from emg_ros.recordings.recording import REST
+
+
+def intent_of(message: Any) -> Intent:
+    rate, strength, usable, fault = message.rate, message.strength, message.usable, message.fault
+    if not (rate or strength or fault):  # A label alone, as from `ros2 topic pub`.
+        return Intent(message.label or REST)
+    if fault or not usable:
+        fault = fault or "the gesture is not marked as usable"
+    label = REST if fault else message.label
+    return Intent(label, strength, message.sample, rate, message.step, message.stream_id, fault)
+
+
+def status_message(status: Status) -> Any:
+    """Fill in all but the header."""
+    return msg.TeleopStatus(**asdict(status))
+
+
+def status_of(message: Any) -> Status:
+    values = {field.name: getattr(message, field.name) for field in fields(Status)}
+    lists = {name: tuple(values[name]) for name in ("modes", "gestures", "motions", "gains")}
+    return Status(**values | lists)
