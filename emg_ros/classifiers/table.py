@@ -8,7 +8,16 @@ from emg_ros.parts import Table
 CLASSIFIERS = Table(
     "classifier",
     {
+        "ar": "classifiers.autoregressive:Autoregressive",
+        "exponential_bayes": "classifiers.bayes:ExponentialBayes",
+        "gaussian": "classifiers.gaussian:Gaussian",
+        "gmm": "classifiers.mixture:Mixture",
+        "histogram_bayes": "classifiers.bayes:HistogramBayes",
+        "iterative_scaling": "classifiers.scaling:IterativeScaling",
         "lda": "classifiers.lda:Lda",
+        "neighbour": "classifiers.neighbour:Neighbour",
+        "svm": "classifiers.svm:Svm",
+        "threshold": "classifiers.threshold:Threshold",
     },
 )
 

@@ -5,11 +5,16 @@ from emg_ros.parts import Table
 # A labeller is a function of (filtered takes, windowing) that returns the takes with other cues.
 LABELLERS = Table(
     "labeller",
-    {},
+    {
+        "onsets": "model.holds:onsets",
+        "steady": "model.holds:steady",
+        "thresholds": "model.blind:thresholds",
+    },
 )
 ADAPTATIONS = Table(
     "adaptation",
     {
         "refit": "model.refit:Refit",
+        "widrow_hoff": "model.widrow_hoff:WidrowHoff",
     },
 )

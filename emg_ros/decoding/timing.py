@@ -1,0 +1,86 @@
+"""Ju's hidden Markov model (4.2), over windows where his is over samples."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+
+from emg_ros.arrays import Floats, Ints
+from emg_ros.decoding import markov
+from emg_ros.decoding.base import REST_INDEX, Belief, Decoder, Lessons, Step
+from emg_ros.errors import EmgError
+from emg_ros.settings import Setting
+
+MOST_STATES = 1024
+FLOOR = 1e-100  # No window rules a label out, so some path always remains.
+
+
+@dataclass
+class TimingHmm(Decoder):
+    """An HMM with a ring of timing states for each label, which enforces a minimum duration.
+
+    A label can be left only from the last state of its ring: a gesture for rest, and rest for any
+    gesture. State `label * ticks_ + tick` is that label's tick.
+    """
+
+    minimum_ms: Annotated[float, Setting("The time round a ring.", "ms", 1, 5000)] = 50
+    switch: Annotated[
+        float, Setting("The chance of leaving at the end of a ring.", low=1e-30, high=0.5)
+    ] = 0.01
+    baum_welch: Annotated[
+        int, Setting("Rounds that tune those chances to the training signal.", low=0, high=100)
+    ] = 0
+
+    def fit(self, lessons: Lessons) -> TimingHmm:
+        self.ticks_ = max(1, math.ceil(self.minimum_ms / 1000 / lessons.step_s - 0.1))
+        if lessons.labels * self.ticks_ > MOST_STATES:
+            raise EmgError(
+                f"decoder timing_hmm: {lessons.labels} labels of {self.ticks_} timing states are "
+                f"more than {MOST_STATES}; lower minimum_ms, or lengthen the step"
+            )
+        membership = np.eye(lessons.labels)[lessons.state_labels]
+        exits = _exits(membership.any(axis=0))
+        switches = self.switch * exits / np.maximum(exits.sum(axis=1, keepdims=True), 1)
+        switches += np.diag(1 - switches.sum(axis=1))
+        closing = np.eye(self.ticks_, k=1 - self.ticks_)
+        self.transitions_ = np.kron(np.eye(lessons.labels), np.eye(self.ticks_, k=1))
+        self.transitions_ += np.kron(switches, closing)
+        # A stream may open in the middle of any gesture.
+        self.start_ = np.kron(membership.any(axis=0), closing[:, 0])
+        self.start_ /= self.start_.sum()
+        if self.baum_welch:
+            runs = [self._likelihoods(evidence @ membership) for evidence in lessons.evidence]
+            tuned = markov.baum_welch(self.start_, self.transitions_, runs, self.baum_welch)
+            self.transitions_ = tuned
+        return self
+
+    def start(self) -> Step:
+        forward = self.start_
+
+        def step(belief: Belief) -> Belief:
+            nonlocal forward
+            likelihood = self._likelihoods(belief.posteriors)
+            forward = markov.forward_step(forward, self.transitions_, likelihood)
+            posteriors = forward.reshape(-1, self.ticks_).sum(axis=1)
+            return belief._replace(label=int(posteriors.argmax()), posteriors=posteriors)
+
+        return step
+
+    def viterbi(self, posteriors: Floats) -> Ints:
+        """Return the most probable labels, given all of windows x labels."""
+        likelihoods = self._likelihoods(posteriors)
+        return markov.viterbi(self.start_, self.transitions_, likelihoods) // self.ticks_
+
+    def _likelihoods(self, posteriors: Floats) -> Floats:
+        return np.repeat(posteriors + FLOOR, self.ticks_, axis=-1)
+
+
+def _exits(trained: Floats) -> Floats:
+    """Return which label may follow which. Where rest was never recorded, any may follow any."""
+    exits = np.outer(trained, trained) * (1 - np.eye(len(trained)))
+    if trained[REST_INDEX]:
+        exits[REST_INDEX + 1 :, REST_INDEX + 1 :] = 0
+    return exits

@@ -1,0 +1,25 @@
+"""Decoding a whole recording at once, by Viterbi's algorithm."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from emg_ros.arrays import Array, Floats
+from emg_ros.decoding.base import REST_INDEX, Lessons
+from emg_ros.decoding.timing import TimingHmm
+from emg_ros.model.model import Model
+
+
+def hindsight(model: Model, evidence: Floats) -> Array:
+    """Return the most probable label of each of some consecutive windows, given them all.
+
+    A model without a `timing_hmm` is lent one. A faulty window has no evidence, and is rest.
+    """
+    decoder = next((each for each in model.decoders if isinstance(each, TimingHmm)), None)
+    if decoder is None:
+        lessons = Lessons([], [], model.state_labels, len(model.labels), model.step_s)
+        decoder = TimingHmm().fit(lessons)
+    posteriors = np.reshape(evidence, (-1, len(model.state_labels))) @ model.membership
+    return np.array(model.labels)[
+        np.where(posteriors.any(axis=1), decoder.viterbi(posteriors), REST_INDEX)
+    ]

@@ -1,0 +1,9 @@
+about: Ju's AR models over a stream, with Doerschuk's probability curves.
+window_ms: 50
+step_ms: 25
+filters: [bandpass: {low_hz: 20, high_hz: 500}]
+labellers: [steady]
+features: [samples]
+classifier: {ar: {order: 4}}
+decoders: [curves]
+adaptation: widrow_hoff
