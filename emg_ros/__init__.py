@@ -16,6 +16,7 @@ _PUBLIC = {
     "save": "model.model_file",
     "train": "model.training",
     "adapt": "model.adaptation",
+    "evaluate": "evaluation.evaluate",
     "Feature": "features.base",
     "Classifier": "classifiers.base",
     "register_feature": "features.table",

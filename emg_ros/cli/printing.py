@@ -54,5 +54,31 @@ def stages(quiet: bool = False) -> Iterator[Callable[[str], None]]:
         yield lambda stage: print(f"{printable(stage)}...", flush=True)
 
 
+@contextmanager
+def counted(quiet: bool = False) -> Iterator[Callable[[str, int, int], None]]:
+    """Yield a function of (stage, done, total) that moves a bar, or logs each quarter."""
+    console = _console()
+    if quiet:
+        yield lambda stage, done, total: None
+    elif console.is_terminal:
+        from rich.progress import Progress
+
+        with Progress(console=console, transient=True) as bar:
+            task = bar.add_task("Starting")
+
+            def move(stage: str, done: int, total: int) -> None:
+                update = bar.update if done else bar.reset
+                update(task, description=stage, completed=done, total=total)
+
+            yield move
+    else:
+        yield _log
+
+
+def _log(stage: str, done: int, total: int) -> None:
+    if not done or 4 * done // total > 4 * (done - 1) // total:
+        print(f"{stage}: {done} of {total}", flush=True)
+
+
 def _console() -> Console:
     return Console(highlight=False, width=None if sys.stdout.isatty() else UNLIMITED)

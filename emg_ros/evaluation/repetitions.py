@@ -6,7 +6,7 @@ share a sample.
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -68,16 +68,19 @@ def repetitions(recordings: Sequence[Recording]) -> dict[str, list[Repetition]]:
 
 def held_once(recordings: Sequence[Recording]) -> list[str]:
     """Return the labels that can only be tested on the very hold that they were trained on."""
-    labels = [label for recording in recordings for _, _, label in _holds(recording)]
-    return sorted(label for label in set(labels) if label and labels.count(label) == 1)
+    counts = Counter(label for recording in recordings for _, _, label in _holds(recording))
+    return sorted(label for label, count in counts.items() if label and count == 1)
 
 
-def split_by_repetition(recordings: Sequence[Recording], most: int = 5) -> list[Split]:
+def split_by_repetition(
+    recordings: Sequence[Recording], most: int = 5, latest: int = 0
+) -> list[Split]:
     """Return up to `most` splits, which together test every labelled sample once.
 
     The last tests the latest repetitions. A label's only repetition is cut into parts instead.
+    With `latest`, each label's earlier repetitions are left out.
     """
-    groups = repetitions(recordings)
+    groups = {label: group[-latest:] for label, group in repetitions(recordings).items()}
     if not groups:
         return []
     folds = min(max(median_high(len(group) for group in groups.values()), 2), most)
@@ -98,7 +101,7 @@ def split_by_repetition(recordings: Sequence[Recording], most: int = 5) -> list[
 
 def _holds(recording: Recording) -> list[tuple[int, int, str]]:
     shortest = BREAK_S * recording.known_rate
-    breaks = {row: lost for row, lost in recording.gaps.items() if lost >= shortest}
+    breaks = {row: lost for row, lost in recording.gaps.items() if not 0 < lost < shortest}
     return replace(recording, gaps=breaks).holds()
 
 

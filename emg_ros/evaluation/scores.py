@@ -10,7 +10,7 @@ from statistics import fmean, median
 
 import numpy as np
 
-from emg_ros.arrays import Array, Ints
+from emg_ros.arrays import Array, Floats, Ints
 from emg_ros.evaluation.traces import Trace
 from emg_ros.recordings.recording import REST, Recording
 
@@ -48,6 +48,13 @@ class Scores:
         labels = self.labels
         counts = [self.verdicts[cue, verdict] for cue in labels for verdict in labels]
         return np.array(counts, dtype=int).reshape(len(labels), len(labels))
+
+    @property
+    def shares(self) -> Floats:
+        """`confusion` as shares of each row. The row of a label that was never cued is NaN."""
+        counts = self.confusion
+        totals = counts.sum(axis=1, keepdims=True)
+        return counts / np.where(totals, totals, math.nan)
 
     @property
     def recall(self) -> dict[str, float]:

@@ -13,6 +13,7 @@ from emg_ros.model.recipe import Recipe
 from emg_ros.recordings.recording import REST, Recording
 
 MOST_FOLDS = 4  # With many repetitions, the last quarter is held back.
+MOST_REPETITIONS = 12  # Of each gesture, so that a long recording is tested as fast as a short one.
 
 
 @dataclass(frozen=True)
@@ -27,11 +28,11 @@ def held_back(recordings: Sequence[Recording], recipe: Recipe) -> Summary:
     This never fails. Where there are no scores, a caution says why.
     """
     try:
-        splits = split_by_repetition(recordings, MOST_FOLDS)
+        splits = split_by_repetition(recordings, MOST_FOLDS, MOST_REPETITIONS)
         if not splits:
             return Summary(Scores(), ["The recordings have no labels to test the model against."])
         scores = score(trace(fit(splits[-1].train, recipe), splits[-1].test))
-    except (EmgError, ValueError, ArithmeticError, LookupError) as error:
+    except (EmgError, ValueError) as error:  # scikit-learn refuses too few rows with a ValueError.
         return Summary(Scores(), [f"With a part held back, too little is left to test: {error}."])
     return Summary(scores, cautions(recordings, scores))
 

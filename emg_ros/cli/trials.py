@@ -1,0 +1,83 @@
+from __future__ import annotations
+
+import argparse
+import math
+
+from emg_ros.cli.printing import print_table, say
+from emg_ros.cli.reading import add_reading_arguments, read_recording
+from emg_ros.cli.studying import check_result
+from emg_ros.errors import EmgError
+from emg_ros.evaluation.report.review import DROPPED, write_review
+from emg_ros.evaluation.trials import find_trials, labelled, level, named, usual_threshold
+from emg_ros.files import check_output, written_whole
+from emg_ros.recordings.writing import open_writer
+
+FRAME = 1 << 14
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE", help="a recording of gestures with rest between them")
+    add("--report", metavar="HTML", help="write a picture of the numbered trials")
+    add("--out", metavar="CSV", help="write the recording with its labels")
+    add("--labels", nargs="+", metavar="NAME", help="the gestures, in the order that was repeated")
+    add("--drop", nargs="+", type=int, default=[], metavar="N", help="trials to leave unlabelled")
+    add("--threshold", type=_positive, metavar="N", help="in multiples of the resting level")
+    add("--length-s", type=_positive, metavar="N", help="keep only this long around each peak")
+    add_reading_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    if args.out and not (args.labels and all(args.labels)):
+        raise EmgError("--out needs the gestures' names; give them in order with --labels")
+    if args.out:
+        check_output(args.out, [args.file])
+    if args.report:
+        check_result(args.report, ".html", [args.file], args.out)
+    recording = read_recording(args.file, args)
+    levels, rate, labels = level(recording), recording.known_rate, args.labels or ["trial"]
+    threshold = args.threshold or usual_threshold(levels)
+    found = find_trials(levels, rate, threshold, args.length_s)
+    if not found:
+        raise EmgError(
+            f"nothing in {args.file} stays over {threshold:.1f} times its resting level; "
+            "lower --threshold, or record with rest between the gestures"
+        )
+    trials = named(found, labels, args.drop)
+    rows = (
+        [
+            str(number),
+            trial.label or DROPPED,
+            *(
+                f"{x:.1f}"
+                for x in (trial.start / rate, (trial.stop - trial.start) / rate, trial.peak)
+            ),
+        ]
+        for number, trial in enumerate(trials, 1)
+    )
+    print_table(["trial", "label", "from s", "lasts s", "times rest"], rows, left=2)
+    say(f"The threshold is {threshold:.1f} times the resting level.")
+    if args.report:
+        write_review(args.report, recording, levels, threshold, trials)
+        say(f"Wrote {args.report}")
+    if (kept := sum(bool(trial.label) for trial in trials)) % len(labels):
+        say(
+            f"Warning: {kept} trials do not make whole rounds of {len(labels)} gestures, so labels "
+            "may have slipped; review them with --report.",
+            "yellow",
+        )
+    if args.out:
+        with written_whole(args.out, [args.file]) as draft, open_writer(draft, live=False) as out:
+            for frame in labelled(recording, trials).frames(FRAME):
+                out.write(frame)
+        say(f"Wrote {args.out}")
+
+
+def _positive(word: str) -> float:
+    try:
+        value = float(word)
+    except ValueError:
+        value = math.nan
+    if not 0 < value < 1e6:
+        raise argparse.ArgumentTypeError(f"{word!r} is not a usable number; give one above 0")
+    return value

@@ -1,0 +1,1 @@
+"""Self-contained HTML pages, with no script and no library behind them."""

@@ -1,0 +1,186 @@
+"""The report of a comparison."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import product
+
+import numpy as np
+
+from emg_ros.evaluation.comparison import Comparison
+from emg_ros.evaluation.example import excerpt
+from emg_ros.evaluation.findings import SCORE_COLUMNS, Column, Finding
+from emg_ros.evaluation.protocols import PROTOCOLS
+from emg_ros.evaluation.report.charts import cloud, colours, legend
+from emg_ros.evaluation.report.markup import Html, figure, tag
+from emg_ros.evaluation.report.page import (
+    confusion_table,
+    finding_section,
+    gallery,
+    heat_table,
+    section,
+    write_page,
+)
+from emg_ros.evaluation.report.timeline import Span, spans, timeline
+from emg_ros.evaluation.scores import in_order
+from emg_ros.evaluation.sessions import Session, by_person
+from emg_ros.evaluation.studies.selection import quick_selections
+from emg_ros.evaluation.workers import Workers
+from emg_ros.files import PathLike
+from emg_ros.recordings.recording import REST
+
+MOST_UNUSABLE = 0.01
+
+
+def write_report(path: PathLike, comparison: Comparison, workers: Workers) -> None:
+    labels = (
+        label for each in comparison.sessions for one in each.recordings for label in one.labels
+    )
+    colour = colours(in_order(labels))
+    sections = [
+        finding_section(overview(comparison)),
+        _confusions(comparison),
+        _missed(comparison, [label for label in colour if label != REST]),
+        _over_time(comparison, colour),
+        _feature_space(comparison, colour),
+        *_matrices(comparison),
+        *map(finding_section, quick_selections(comparison.sessions, workers)),
+    ]
+    write_page(path, "EMG evaluation", described(comparison.sessions), sections)
+
+
+def overview(comparison: Comparison) -> Finding:
+    rows = comparison.summary()
+    faulty = [
+        f"{row['unusable']:.0%} of the windows looked faulty to {row['recipe']} in the protocol "
+        f"{row['protocol']}, and count as rest."
+        for row in rows
+        if row["unusable"] > MOST_UNUSABLE
+    ]
+    words = Column("protocol", "protocol"), Column("recipe", "recipe")
+    return Finding(
+        "Scores",
+        "Accuracy is the classifier's, with every label counting alike. The rest is the "
+        "decoder's: the share of a held gesture that it missed, its wrong moves in a minute, and "
+        "how long it took to start and stop after a cue, the wearer's reaction included. Delay is "
+        "what the recipe itself adds. Each figure is a mean over the tests.",
+        [*words, Column("tests", "tests", "d"), *SCORE_COLUMNS],
+        rows,
+        [*comparison.notes, *faulty],
+    )
+
+
+def described(sessions: Sequence[Session]) -> str:
+    recordings = [recording for session in sessions for recording in session.recordings]
+    minutes = sum(len(each) / each.known_rate for each in recordings) / 60
+    counts = (
+        (len(by_person(sessions)), "person", "people"),
+        (len(sessions), "session", "sessions"),
+        (len(recordings), "recording", "recordings"),
+    )
+    kinds = dict.fromkeys(f"{each.channels} channels at {each.rate:.0f} Hz" for each in recordings)
+    counted = (f"{count} {one if count == 1 else many}" for count, one, many in counts)
+    return " · ".join([*counted, f"{minutes:.1f} minutes", *kinds])
+
+
+def _confusions(comparison: Comparison) -> Html:
+    figures = []
+    for protocol, recipe in product(comparison.protocols, comparison.recipes):
+        scores = comparison.total(protocol, recipe)
+        if scores.verdicts:
+            caption = f"{PROTOCOLS[protocol].title}: {recipe}"
+            figures.append(figure(caption, confusion_table(scores)))
+    return section(
+        "Confusion matrices",
+        "Each row is a cue, and gives the percentage of its windows that the classifier took for "
+        "each gesture, over all the tests.",
+        gallery(figures),
+    )
+
+
+def _missed(comparison: Comparison, gestures: Sequence[str]) -> Html:
+    figures, recipes = [], list(comparison.recipes)
+    for protocol in comparison.protocols:
+        followed = [comparison.total(protocol, recipe).followed for recipe in recipes]
+        shares = np.array([[1 - own.get(name, math.nan) for name in gestures] for own in followed])
+        figures.append(figure(PROTOCOLS[protocol].title, heat_table(recipes, gestures, shares, "")))
+    return section(
+        "Missed gestures",
+        "The percentage of each held gesture for which the arm would not have made its move.",
+        gallery(figures),
+    )
+
+
+def _over_time(comparison: Comparison, colour: dict[str, str]) -> Html:
+    name, pieces = next(iter(comparison.first_fold.tests.items()))
+    takes = [piece.cut() for piece in excerpt(pieces)]
+    takes = [take for take in takes if take.channels == takes[0].channels]
+    rate, before = takes[0].known_rate, 0
+    cues: list[Span] = []
+    for take in takes:
+        cues += [
+            ((before + a) / rate, (before + b) / rate, cue) for a, b, cue in take.holds() if cue
+        ]
+        before += len(take)
+    ribbons = [("cue", cues)]
+    for recipe, outcome in comparison.first_outcomes.items():
+        if example := outcome.example:
+            ribbons.append((f"{recipe}, raw", spans(example.ends_s, example.raw, example.step_s)))
+            if comparison.recipes[recipe].decoders:
+                ribbons.append(("decoded", spans(example.ends_s, example.decoded, example.step_s)))
+    return section(
+        "Signal, cues and decisions",
+        f"Held-back stretches of {name}, laid end to end. Raw is the classifier's verdict on each "
+        "window, and decoded is what would move the arm.",
+        tag("figure", timeline(np.vstack([take.signal for take in takes]), rate, ribbons, colour)),
+        legend(colour),
+    )
+
+
+def _feature_space(comparison: Comparison, colour: dict[str, str]) -> Html:
+    return section(
+        "Feature space",
+        "Held-back windows on the first two principal components of each recipe's standardised "
+        "features. Gestures that overlap here may still be apart in the other dimensions.",
+        gallery(
+            figure(recipe, cloud(example.points, example.point_cues, colour, example.explained))
+            for recipe, outcome in comparison.first_outcomes.items()
+            if (example := outcome.example)
+        ),
+        legend(colour),
+    )
+
+
+def _matrices(comparison: Comparison) -> Iterator[Html]:
+    people = by_person(comparison.sessions)
+    if "sessions" in comparison.protocols:
+        yield section(
+            "Session matrices",
+            "Accuracy in per cent. The diagonal is within the session, by repetition.",
+            gallery(
+                figure(
+                    ", ".join(filter(None, (recipe, person))),
+                    _matrix(comparison, "sessions", recipe, {each.name: [each] for each in own}),
+                )
+                for recipe in comparison.recipes
+                for person, own in people.items()
+                if len(own) > 1
+            ),
+        )
+    if "people" in comparison.protocols:
+        yield section(
+            "Person to person",
+            "Accuracy in per cent. The diagonal is within each of the person's own sessions.",
+            gallery(
+                figure(recipe, _matrix(comparison, "people", recipe, people))
+                for recipe in comparison.recipes
+            ),
+        )
+
+
+def _matrix(
+    comparison: Comparison, protocol: str, recipe: str, groups: dict[str, list[Session]]
+) -> Html:
+    shares = comparison.matrix(protocol, recipe, groups)
+    return heat_table(list(groups), list(groups), shares, "tested on →\ntrained on ↓")

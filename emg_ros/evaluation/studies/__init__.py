@@ -1,0 +1,1 @@
+"""Questions about features, channels, decoders and wearers. Each gives a Finding."""

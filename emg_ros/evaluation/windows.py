@@ -1,0 +1,67 @@
+"""The filtered windows in which a gesture is steadily held, for studies of the features."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from emg_ros.arrays import Array, Floats
+from emg_ros.errors import EmgError
+from emg_ros.evaluation.repetitions import Piece
+from emg_ros.evaluation.scores import Cues
+from emg_ros.evaluation.traces import fit, takes_with_a_window
+from emg_ros.features.cascade import Cascade
+from emg_ros.features.reductions import Pca, Standardise
+from emg_ros.model.model import Model
+from emg_ros.model.recipe import Recipe, load_recipe
+from emg_ros.recordings.recording import REST, Recording
+
+MOST_VALUES = 1 << 23
+
+
+def front_end(pieces: Sequence[Piece], recipe: Recipe) -> Model:
+    """Return the cheapest model that has the recipe's filters and windows."""
+    kept = {key: recipe.as_data()[key] for key in ("name", "filters", "window_ms", "step_ms")}
+    return fit(pieces, load_recipe(kept | {"features": "rms", "classifier": "lda"}))
+
+
+def filtered(model: Model, take: Recording) -> Floats:
+    scale = model.scale_for(take.name, take.rate, take.channels, take.unit)
+    return Cascade(model.sections).push(np.asarray(take.signal * scale, float))
+
+
+def gesture_holds(pieces: Sequence[Piece]) -> list[tuple[Piece, str]]:
+    """Return each hold of a gesture, with its label."""
+    return [
+        (Piece(piece.whole, piece.start + start, piece.start + stop), label)
+        for piece in pieces
+        for start, stop, label in piece.cut().holds()
+        if label not in (REST, "")
+    ]
+
+
+def steady_windows(model: Model, pieces: Sequence[Piece], most: int) -> tuple[Floats, Array]:
+    """Return about `most` evenly spread windows x channels x samples, and their cues."""
+    windowing, takes = model.windowing, list(takes_with_a_window(pieces, model.recipe))
+    most = max(min(most, MOST_VALUES // (model.channels * windowing.length)), 1)
+    every = sum(take.stop - take.start for take in takes) // (windowing.step * most) + 1
+    windows, labels = [], []
+    for piece in takes:
+        take = piece.cut()
+        ends = windowing.ends(len(take))[::every]
+        cues = Cues.at(piece.whole, piece.start + ends)
+        if cues.steady.any():
+            windows.append(windowing.cut(filtered(model, take), ends[cues.steady]))
+            labels.append(cues.now[cues.steady])
+    if not windows:
+        raise EmgError("no gesture is held for a whole window; record longer holds")
+    return np.concatenate(windows), np.concatenate(labels)
+
+
+def two_components(rows: Floats) -> tuple[Floats, Floats]:
+    """Return the standardised rows' first two principal components, and their shares."""
+    rows = Standardise().fit(rows).transform(rows)
+    pca = Pca(2).fit(rows)
+    missing = 0, 2 - len(pca.explained_)
+    return np.pad(pca.transform(rows), ((0, 0), missing)), np.pad(pca.explained_, missing)
