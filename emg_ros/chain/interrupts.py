@@ -24,4 +24,5 @@ def interrupts() -> Iterator[Callable[[], bool]]:
         yield lambda: bool(caught)
     finally:
         for number, handler in before.items():
-            signal.signal(number, handler)
+            # `ros2 launch` repeats the terminal's Ctrl-C, which must not break our way out.
+            signal.signal(number, signal.SIG_IGN if caught else handler)

@@ -20,6 +20,7 @@ VERBS = {
     "evaluate": "Score recipes on recordings that they were not trained on.",
     "study": "Rank features or channels, sweep a setting, and more.",
     "trials": "Cut an unlabelled recording into labelled trials.",
+    "demo": "Run the whole chain into the simulated arm.",
     "node": "Run one ROS 2 node.",
 }
 INTERRUPTED = 130

@@ -14,6 +14,7 @@ from rclpy.context import Context
 from rclpy.exceptions import InvalidNamespaceException, InvalidNodeNameException
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.impl.implementation_singleton import rclpy_implementation
+from rclpy.logging import LoggingSeverity, set_logger_level
 from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future
 
@@ -65,9 +66,7 @@ def _started(makers: Sequence[MakeNode], ros_args: Sequence[str]) -> Iterator[li
     context, nodes = Context(), []
     with ExitStack() as ending:
         try:
-            # rclpy's own signal handlers would shut down before a last command could be sent.
-            options = SignalHandlerOptions.NO
-            rclpy.init(args=list(ros_args), context=context, signal_handler_options=options)
+            _init(context, ros_args)
             ending.callback(context.try_shutdown)
             for make in makers:
                 nodes.append(make(context=context))
@@ -78,6 +77,17 @@ def _started(makers: Sequence[MakeNode], ros_args: Sequence[str]) -> Iterator[li
                 f"ROS 2 did not start ({cause}); check what follows --ros-args"
             ) from error
         yield nodes
+
+
+def _init(context: Context, ros_args: Sequence[str]) -> None:
+    # Humble needs ROS_LOCALHOST_ONLY to keep to this host, and Jazzy complains of it at length.
+    hushed = "ROS_LOCALHOST_ONLY" in os.environ
+    if hushed:
+        set_logger_level("rcl", LoggingSeverity.ERROR)
+    # rclpy's own signal handlers would shut down before a last command could be sent.
+    rclpy.init(args=list(ros_args), context=context, signal_handler_options=SignalHandlerOptions.NO)
+    if hushed:
+        set_logger_level("rcl", LoggingSeverity.UNSET)
 
 
 def _end(node: BaseNode) -> None:

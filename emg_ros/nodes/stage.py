@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar
 
 from emg_ros import msg
+from emg_ros.chain.lineup import at_home
 from emg_ros.chain.report import ERROR, OK, WARN, Report
 from emg_ros.errors import EmgError
 from emg_ros.model.decision import Decision
@@ -54,7 +55,7 @@ class StageNode(BaseNode):
 
     def reconfigure(self, settings: Any) -> None:
         try:
-            model = load(settings.model)
+            model = load(at_home(settings.model))
         except EmgError as error:
             raise EmgError(f"{self.get_name()}: model: {error}") from error
         self.model, self._message.model_id = model, model.fingerprint

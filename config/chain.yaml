@@ -1,0 +1,30 @@
+# The nodes that the launch files and `emg-ros demo` run, and their parameters (docs/ros.md).
+# Pass a changed copy with config:=FILE. A launch argument overrules the parameter of its name.
+
+/**/driver:
+  ros__parameters:
+    source: simulated
+    rate: 0.0
+    loop: false
+
+/**/classifier:
+  ros__parameters:
+    model: ""
+
+/**/decoder:
+  ros__parameters:
+    model: ""
+
+/**/teleop:
+  ros__parameters:
+    robot: simulated
+    speed_scale: 1.0
+    deadman: false
+
+# It runs only for a simulated robot.
+/**/sim_arm:
+  ros__parameters: {}
+
+# It runs only with RViz.
+/**/markers:
+  ros__parameters: {}

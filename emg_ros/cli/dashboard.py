@@ -1,0 +1,151 @@
+"""The demo's view of the chain, in a terminal or as lines in a log."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+
+import numpy as np
+from rich.console import Console, Group
+from rich.live import Live
+from rich.table import Table
+from rich.text import Text
+
+from emg_ros.chain.report import ERROR, OK
+from emg_ros.chain.snapshot import Snapshot
+from emg_ros.cli.printing import printable, say
+from emg_ros.control.kinematics import Kinematics
+
+ROWS = 12
+DECADES = 2.0  # The level bars span this many powers of ten, up to the highest level so far.
+KEYS = "m next mode   s stop   r reset   q quit"
+FOREARM_KEYS = "0-9 hold that gesture   space rest   a back to the script"
+
+
+@contextmanager
+def dashboard(heading: Sequence[str]) -> Iterator[Callable[[Snapshot], None]]:
+    """Yield a function that shows a snapshot."""
+    console = Console(highlight=False)
+    if not console.is_terminal or console.is_dumb_terminal:
+        yield Log().show
+        return
+    screen = Screen(heading, plain=console.options.ascii_only)
+    with Live(console=console, screen=True, auto_refresh=False) as live:
+        yield lambda snapshot: live.update(screen.drawn(snapshot), refresh=True)
+
+
+class Log:
+    def __init__(self) -> None:
+        self._said: list[str] = []
+
+    def show(self, snapshot: Snapshot) -> None:
+        lines = [line.plain for line in _troubles(snapshot)]
+        if snapshot.decision and snapshot.status:
+            lines.append(f"gesture: {snapshot.decision.gesture}")
+            lines.append(f"arm: {snapshot.status.message}")
+        for line in lines:
+            if line not in self._said:
+                say(line)
+        self._said = lines
+
+
+class Screen:
+    def __init__(self, heading: Sequence[str], plain: bool = False) -> None:
+        self._heading = [_text(line, "bold") for line in heading]
+        self._full, self._empty = "#-" if plain else "█·"
+        self._hinges = Kinematics().driven
+        self._loudest = 0.0
+
+    def drawn(self, snapshot: Snapshot) -> Group:
+        columns = Table.grid(padding=(0, 3))
+        columns.add_row(self._levels(snapshot), self._posteriors(snapshot), self._joints(snapshot))
+        keys = [FOREARM_KEYS, KEYS] if snapshot.simulated else [KEYS]
+        return Group(
+            *self._heading,
+            "",
+            columns,
+            "",
+            _gesture(snapshot),
+            _arm(snapshot),
+            "",
+            *(_text(line, "dim") for line in keys),
+            *_troubles(snapshot),
+        )
+
+    def _levels(self, snapshot: Snapshot) -> Text:
+        levels = np.nan_to_num(snapshot.decision.levels if snapshot.decision else [], posinf=0)
+        # The first level is that of rest, so it starts low on the scale.
+        self._loudest = max(self._loudest or 30 * levels.max(initial=0), levels.max(initial=0))
+        rows = {}
+        size = math.ceil(len(levels) / ROWS) or 1  # Many channels share a row.
+        for first in range(0, len(levels), size):
+            level, last = levels[first : first + size].max(), min(first + size, len(levels))
+            share = 1 + math.log10(level / self._loudest) / DECADES if level > 0 else 0
+            rows[f"{first + 1}-{last}" if size > 1 else str(last)] = self._bar(share, "cyan")
+        return _column("Signal levels", rows)
+
+    def _posteriors(self, snapshot: Snapshot) -> Text:
+        rows = {}
+        if decision := snapshot.decision:
+            pairs = zip(decision.labels, decision.posteriors.tolist(), strict=False)
+            for number, (label, share) in enumerate(pairs):
+                key = f"{number if number < 10 else ' '} " if snapshot.simulated else ""
+                style = "green" if label == decision.gesture else "blue"
+                rows[key + label] = self._bar(share, style) + f" {share:4.0%}"
+        return _column("Posteriors", rows)
+
+    def _joints(self, snapshot: Snapshot) -> Text:
+        rows = {}
+        for name, hinge in self._hinges.items():
+            if (position := snapshot.joints.get(name)) is not None:
+                share = (position - hinge.lower) / (hinge.upper - hinge.lower)
+                rows[name] = self._bar(share, "magenta", 6) + f" {position:+.2f}"
+        return _column("Joints (rad)", rows)
+
+    def _bar(self, share: float, style: str, width: int = 8) -> Text:
+        filled = round(width * min(share, 1)) if share > 0 else 0
+        return Text.assemble((self._full * filled, style), (self._empty * (width - filled), "dim"))
+
+
+def _column(title: str, rows: Mapping[str, Text]) -> Text:
+    width = max(map(len, rows), default=0)
+    lines = [_text(f"{name:{width}} ") + bar for name, bar in rows.items()]
+    return Text("\n", no_wrap=True).join([_text(title, "bold"), *lines])
+
+
+def _gesture(snapshot: Snapshot) -> Text:
+    decision = snapshot.decision
+    if decision is None:
+        return _text("Gesture  none arrives", "yellow")
+    asked = f"   asked for: {snapshot.cue}" if snapshot.cue else ""
+    details = _text(f" strength {decision.strength:.1f}{asked}")
+    return Text.assemble("Gesture  ", _text(f"{decision.gesture:15}", "bold green"), details)
+
+
+def _arm(snapshot: Snapshot) -> Text:
+    status = snapshot.status
+    if status is None:
+        return _text("Arm      teleop is silent", "yellow")
+    message = "stopped; press r" if status.reason == "stopped" else status.message
+    mode = f"{status.mode} mode"
+    return Text.assemble("Arm      ", _text(f"{mode:15} "), _text(message, _style(status.level)))
+
+
+def _troubles(snapshot: Snapshot) -> list[Text]:
+    """Teleop has a line of its own, unless it has gone."""
+    if "driver" not in snapshot.reports:
+        return [_text("Starting", "dim")]
+    return [
+        _text(f"{node}: {report.message}", _style(report.level))
+        for node, report in snapshot.reports.items()
+        if report.level != OK and (node != "teleop" or snapshot.status is None)
+    ]
+
+
+def _style(level: int) -> str:
+    return "" if level == OK else "red" if level >= ERROR else "yellow"
+
+
+def _text(words: str, style: str = "") -> Text:
+    return Text.assemble((printable(words), style))

@@ -1,0 +1,148 @@
+from __future__ import annotations
+
+import argparse
+import json
+import math
+import os
+import sys
+import tempfile
+import threading
+import webbrowser
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from dataclasses import asdict
+from pathlib import Path
+
+from emg_ros.chain import loop
+from emg_ros.chain.base import Chain
+from emg_ros.chain.casting import SIMULATED, Casting, cast
+from emg_ros.chain.interrupts import interrupts
+from emg_ros.chain.lineup import lineup
+from emg_ros.chain.monitor import Monitor
+from emg_ros.chain.report import ERROR
+from emg_ros.chain.snapshot import Snapshot
+from emg_ros.chain.tally import Tally
+from emg_ros.cli.dashboard import dashboard
+from emg_ros.cli.keyboard import keyboard
+from emg_ros.cli.printing import print_table, say
+from emg_ros.control.robots import load_profile
+from emg_ros.errors import EmgError
+from emg_ros.nodes.table import why_no_ros
+from emg_ros.recordings.recording import REST
+from emg_ros.sources.table import open_source
+
+REDRAW_S = 0.1
+Tend = Callable[[], None]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    source = parser.add_mutually_exclusive_group().add_argument
+    source(
+        "--play",
+        dest="source",
+        metavar="FILE",
+        help="a recording, in place of the simulated forearm",
+    )
+    source("--source", metavar="SOURCE", help="a board, as `emg-ros devices` names it")
+    add("--model", metavar="MODEL", help="the simulated forearm needs none")
+    add("--rate", type=float, metavar="HZ", help="where the source does not tell")
+    add("--robot", default=SIMULATED, metavar="YAML", help="a profile based on the simulated arm")
+    add("--seconds", type=float, default=math.inf, metavar="N", help="end after this long")
+    add("--headless", action="store_true", help="leave out the browser console")
+    add("--json", action="store_true", help="end with one line of JSON")
+
+
+def run(args: argparse.Namespace) -> None:
+    if not args.seconds > 0:
+        raise EmgError(f"--seconds is {args.seconds:g}; give a number above 0")
+    if not load_profile(args.robot).simulated:
+        raise EmgError(
+            f"{args.robot} is a real robot, and the demo drives none; see docs/real-arm.md"
+        )
+    monitor, tally = Monitor(), Tally()
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="emg-ros-")))
+        if not (args.source or args.model):
+            say("Training on the simulated forearm")
+        casting = cast(args.source or SIMULATED, args.model, args.rate, folder)
+        interrupted = stack.enter_context(interrupts())
+        stack.enter_context(tally.watching(monitor))
+        chain, tend, how = _start(stack, casting, args.robot, folder, monitor)
+        heading = [f"Running {args.source or 'the simulated forearm'} {how}"]
+        say(heading[0])
+        if not args.headless:
+            heading.append(_open_console(stack, chain))
+            say(heading[1])
+        keys, show = stack.enter_context(keyboard()), stack.enter_context(dashboard(heading))
+        while not interrupted() and not tally.is_over(args.seconds, monitor.finished):
+            tend()
+            snapshot = chain.snapshot()
+            _check(snapshot)
+            show(snapshot)
+            if not _obey(keys(REDRAW_S), chain, snapshot):
+                break
+    _sum_up(chain.transport, tally, args.json)
+
+
+def _start(
+    stack: ExitStack, casting: Casting, robot: str, folder: Path, monitor: Monitor
+) -> tuple[Chain, Tend, str]:
+    """Return the running chain, what to call while it runs, and words for how it runs."""
+    if reason := why_no_ros():
+        say(f"The nodes cannot run: {reason}")
+        source = open_source(casting.source, casting.rate)
+        running = loop.running(source, casting.model, load_profile(robot), monitor)
+        return stack.enter_context(running), lambda: None, "in one loop, without ROS 2"
+    from emg_ros.nodes.private import demo_namespace, private_chain
+
+    nodes = lineup(asdict(casting) | {"rate": casting.rate or 0.0, "robot": robot})
+    nodes.pop("markers", None)
+    chain, tend = stack.enter_context(private_chain(nodes, folder, monitor))
+    return chain, tend, f"through {len(nodes)} ROS 2 nodes in {demo_namespace()}"
+
+
+def _open_console(stack: ExitStack, chain: Chain) -> str:
+    try:
+        from emg_ros.console.app import serve
+
+        url = stack.enter_context(serve(chain))
+    except EmgError as error:
+        return f"No console: {error}"
+    # With no desktop, a text browser would take over the terminal.
+    desktop = sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys()
+    if desktop and sys.stdout.isatty():
+        threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+    return f"Console: {url}"
+
+
+def _check(snapshot: Snapshot) -> None:
+    """A board's rate and channels are known only once it sends, so a misfit shows only then."""
+    report = snapshot.reports.get("classifier")
+    if report and report.level == ERROR:
+        raise EmgError(report.message)
+
+
+def _obey(keys: str, chain: Chain, snapshot: Snapshot) -> bool:
+    """Act on key presses. Return False to quit."""
+    labels = snapshot.decision.labels if snapshot.decision else ()
+    gestures = {" ": REST, "a": "", **dict(zip("0123456789", labels, strict=False))}
+    actions = {"m": chain.next_mode, "s": chain.stop, "r": chain.reset}
+    for key in keys.lower():
+        if key in gestures and snapshot.simulated:
+            chain.flex(gestures[key])
+        elif key in actions and snapshot.status:
+            with suppress(EmgError):  # The view shows that teleop is silent.
+                actions[key]()
+    return "q" not in keys.lower()
+
+
+def _sum_up(transport: str, tally: Tally, as_json: bool) -> None:
+    if as_json:
+        print(json.dumps({"transport": transport, **tally.summary()}))
+        return
+    counts = ", ".join(f"{name} {count}" for name, count in tally.gestures.most_common())
+    say(f"{tally.gestures.total()} decisions" + (f": {counts}" if counts else ""))
+    moved = [(n, f"{lo:+.2f}", f"{hi:+.2f}") for n, (lo, hi) in tally.joints.items() if lo < hi]
+    if moved:
+        print_table(["Joint", "Lowest", "Highest"], moved)
