@@ -16,8 +16,9 @@ from emg_ros.chain.report import ERROR, OK
 from emg_ros.chain.snapshot import Snapshot
 from emg_ros.cli.printing import printable, say
 from emg_ros.control.kinematics import Kinematics
+from emg_ros.recordings.recording import REST
 
-ROWS = 12
+ROWS, BAR = 12, 8
 DECADES = 2.0  # The level bars span this many powers of ten, up to the highest level so far.
 KEYS = "m next mode   s stop   r reset   q quit"
 FOREARM_KEYS = "0-9 hold that gesture   space rest   a back to the script"
@@ -53,12 +54,12 @@ class Log:
 class Screen:
     def __init__(self, heading: Sequence[str], plain: bool = False) -> None:
         self._heading = [_text(line, "bold") for line in heading]
-        self._full, self._empty = "#-" if plain else "█·"
+        self._full, self._empty, self._knob = "#-o" if plain else "█·●"
         self._hinges = Kinematics().driven
         self._loudest = 0.0
 
     def drawn(self, snapshot: Snapshot) -> Group:
-        columns = Table.grid(padding=(0, 3))
+        columns = Table.grid(padding=(0, 2))
         columns.add_row(self._levels(snapshot), self._posteriors(snapshot), self._joints(snapshot))
         keys = [FOREARM_KEYS, KEYS] if snapshot.simulated else [KEYS]
         return Group(
@@ -74,9 +75,11 @@ class Screen:
         )
 
     def _levels(self, snapshot: Snapshot) -> Text:
-        levels = np.nan_to_num(snapshot.decision.levels if snapshot.decision else [], posinf=0)
-        # The first level is that of rest, so it starts low on the scale.
-        self._loudest = max(self._loudest or 30 * levels.max(initial=0), levels.max(initial=0))
+        decision = snapshot.decision
+        levels = np.nan_to_num(decision.levels if decision else [], posinf=0)
+        # Until there has been a contraction, guess its size from rest.
+        guess = 10 if decision and decision.gesture == REST and not self._loudest else 1
+        self._loudest = max(self._loudest, guess * levels.max(initial=0))
         rows = {}
         size = math.ceil(len(levels) / ROWS) or 1  # Many channels share a row.
         for first in range(0, len(levels), size):
@@ -100,12 +103,21 @@ class Screen:
         for name, hinge in self._hinges.items():
             if (position := snapshot.joints.get(name)) is not None:
                 share = (position - hinge.lower) / (hinge.upper - hinge.lower)
-                rows[name] = self._bar(share, "magenta", 6) + f" {position:+.2f}"
+                rows[name] = self._slider(share) + f" {position:+.2f}"
         return _column("Joints (rad)", rows)
 
-    def _bar(self, share: float, style: str, width: int = 8) -> Text:
-        filled = round(width * min(share, 1)) if share > 0 else 0
-        return Text.assemble((self._full * filled, style), (self._empty * (width - filled), "dim"))
+    def _bar(self, share: float, style: str) -> Text:
+        filled = _cells(share, BAR)
+        return Text.assemble((self._full * filled, style), (self._empty * (BAR - filled), "dim"))
+
+    def _slider(self, share: float) -> Text:
+        before = _cells(share, BAR)
+        left, right = self._empty * before, self._empty * (BAR - before)
+        return Text.assemble((left, "dim"), (self._knob, "magenta"), (right, "dim"))
+
+
+def _cells(share: float, width: int) -> int:
+    return round(width * min(share, 1)) if share > 0 else 0
 
 
 def _column(title: str, rows: Mapping[str, Text]) -> Text:

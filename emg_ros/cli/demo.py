@@ -3,11 +3,8 @@ from __future__ import annotations
 import argparse
 import json
 import math
-import os
 import sys
 import tempfile
-import threading
-import webbrowser
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from dataclasses import asdict
@@ -25,6 +22,7 @@ from emg_ros.chain.tally import Tally
 from emg_ros.cli.dashboard import dashboard
 from emg_ros.cli.keyboard import keyboard
 from emg_ros.cli.printing import print_table, say
+from emg_ros.console.browser import open_in_browser
 from emg_ros.control.robots import load_profile
 from emg_ros.errors import EmgError
 from emg_ros.nodes.table import why_no_ros
@@ -109,10 +107,8 @@ def _open_console(stack: ExitStack, chain: Chain) -> str:
         url = stack.enter_context(serve(chain))
     except EmgError as error:
         return f"No console: {error}"
-    # With no desktop, a text browser would take over the terminal.
-    desktop = sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys()
-    if desktop and sys.stdout.isatty():
-        threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+    if sys.stdout.isatty():
+        open_in_browser(url)
     return f"Console: {url}"
 
 

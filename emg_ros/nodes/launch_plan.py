@@ -1,0 +1,143 @@
+"""From a launch file's arguments to what must run. This module imports without ROS 2."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from importlib.util import find_spec
+from pathlib import Path
+
+from emg_ros.chain.casting import SIMULATED, cast
+from emg_ros.chain.lineup import Lineup, at_home, lineup
+from emg_ros.control.profile import Profile
+from emg_ros.control.robots import load_profile
+from emg_ros.errors import EmgError
+from emg_ros.files import read_yaml
+from emg_ros.nodes.table import STAGES
+
+NO_DRIVER = "none"
+# One that is left empty takes its value from the config file.
+ARGUMENTS = {
+    "robot": "A shipped robot's name, or a profile's path.",
+    "source": f"A board, a recording, `simulated`, or `{NO_DRIVER}` for a driver run elsewhere.",
+    "bag": "The bag to play.",
+    "model": "The model file. The simulated forearm needs none.",
+    "rate": "The sampling rate in Hz, where the source does not tell.",
+    "loop": "Play the recording again and again.",
+    "speed_scale": "The arm's speed limits are multiplied by this.",
+    "deadman": "Move only while teleop/deadman is held.",
+    "namespace": "The namespace of every node.",
+    "config": "A changed copy of config/chain.yaml.",
+    "rviz": "Start RViz and its markers.",
+    "record": "Record the run into this new bag, without the command topics.",
+    "combined": "Run the driver, classifier, decoder and teleop in one process.",
+}
+COMMON = {"config": "", "rviz": "true", "record": "", "combined": "false"}
+# No command, and nothing that enables one: replaying these cannot move an arm by itself.
+RECORDED = (
+    "emg/frames",
+    "emg/cue",
+    "emg/gesture_raw",
+    "emg/gesture",
+    "teleop/status",
+    "joint_states",
+)
+PLAYER_DELAY_S = 5
+
+
+@dataclass(frozen=True)
+class Plan:
+    namespace: str
+    robot: Profile
+    nodes: Lineup
+    rviz: bool
+    commands: list[list[str]]
+
+
+def plan(given: Mapping[str, str], folder: Path, sandbox: bool) -> Plan:
+    """Check all that can be checked before anything starts. A model may be put in `folder`."""
+    choices = {name: _value(name, text) for name, text in given.items() if text}
+    namespace = _namespace(given["namespace"])
+    if "bag" in given:
+        if not given["bag"]:
+            raise EmgError("there is no bag to play; add bag:=FOLDER")
+        choices["source"] = choices["bag"]
+    nodes = lineup(choices, at_home(given["config"]))
+    robot = load_profile(nodes.get("teleop", {}).get("robot", SIMULATED))
+    commands = [_recorder(Path(at_home(given["record"])), namespace)] if given["record"] else []
+    if not robot.simulated:
+        if sandbox:
+            raise EmgError(f"{robot.name} is a real robot; drive it with teleop.launch.py")
+        if nodes.get("driver", {}).get("source") == SIMULATED and "source" not in choices:
+            raise EmgError(f"{robot.name} is a real robot; name what drives it with source:=...")
+        nodes.pop("sim_arm", None)
+    if not choices.get("rviz"):
+        nodes.pop("markers", None)
+    if "bag" in given and "driver" in nodes and not find_spec("rosbags"):
+        commands.append(_player(Path(str(choices["bag"])), namespace, nodes.pop("driver")["loop"]))
+    _cast(nodes, folder)
+    if choices.get("combined"):
+        if not nodes.keys() >= set(STAGES):
+            raise EmgError(f"combined:=true needs all of {', '.join(STAGES)} here; leave it out")
+        stages = [nodes.pop(name) for name in STAGES]
+        nodes["combined"] = {name: value for stage in stages for name, value in stage.items()}
+    return Plan(namespace, robot, nodes, bool(choices.get("rviz")), commands)
+
+
+def _value(name: str, text: str) -> object:
+    if name in ("loop", "deadman", "rviz", "combined"):
+        if text.lower() not in ("true", "false"):
+            raise EmgError(f"{name} is {text!r}; give true or false")
+        return text.lower() == "true"
+    if name in ("rate", "speed_scale"):
+        try:
+            return float(text)
+        except ValueError:
+            raise EmgError(f"{name} is {text!r}; give a number") from None
+    return at_home(text)
+
+
+def _namespace(text: str) -> str:
+    namespace = "/" + text.strip("/")
+    if not re.fullmatch(r"/|(/[A-Za-z_]\w*)+", namespace, re.ASCII):
+        raise EmgError(f"the namespace is {text!r}; use letters, digits, _ and /")
+    return namespace
+
+
+def _cast(nodes: Lineup, folder: Path) -> None:
+    if nodes.get("driver", {}).get("source") == NO_DRIVER:
+        del nodes["driver"]
+    stages = [nodes[name] for name in ("classifier", "decoder") if name in nodes]
+    if not stages:
+        return
+    driver, model = nodes.get("driver"), at_home(str(stages[0]["model"]))
+    if driver:
+        casting = cast(at_home(str(driver["source"])), model, driver["rate"] or None, folder)
+        driver.update(source=casting.source, rate=casting.rate or 0.0)
+        model = casting.model
+    elif not model:
+        raise EmgError("there is no model; add model:=FILE")
+    for stage in stages:
+        stage["model"] = model
+
+
+def _recorder(bag: Path, namespace: str) -> list[str]:
+    if bag.exists():
+        raise EmgError(f"{bag} exists already; record into a new folder")
+    # Of the ways to name topics, only a pattern is spelled alike by every distribution.
+    pattern = f"^({namespace.rstrip('/')}/({'|'.join(RECORDED)})|/diagnostics)$"
+    return ["ros2", "bag", "record", "--output", str(bag), "--regex", pattern]
+
+
+def _player(bag: Path, namespace: str, loop: bool) -> list[str]:
+    """The driver reads bags with the rosbags library. Without it, ROS 2's own player serves."""
+    try:
+        about = read_yaml(bag / "metadata.yaml")["rosbag2_bagfile_information"]
+        topics = [entry["topic_metadata"] for entry in about["topics_with_message_count"]]
+        [frames] = [topic["name"] for topic in topics if topic["type"] == "emg_ros/msg/EmgFrame"]
+    except (LookupError, TypeError, ValueError) as error:
+        raise EmgError(f"{bag} is not a bag with one topic of frames; play another") from error
+    options = ["--topics", frames, "--remap", f"{frames}:={namespace.rstrip('/')}/emg/frames"]
+    options += ["--delay", str(PLAYER_DELAY_S), "--disable-keyboard-controls"]
+    return ["ros2", "bag", "play", str(bag), *options, *(["--loop"] if loop else [])]
