@@ -6,7 +6,8 @@ import random
 import time
 from abc import ABC, abstractmethod
 
-from emg_ros.recordings.recording import Frame
+from emg_ros.recordings.cues import Cue
+from emg_ros.recordings.recording import REST, Frame
 
 FRAME_S = 0.01
 
@@ -21,6 +22,15 @@ class Source(ABC):
 
     def obey(self, gesture: str, effort: float = 1.0) -> None:  # noqa: B027
         """Follow a cue. Only a simulated forearm can; "" hands it back to its script."""
+
+    def ask(self, cue: Cue) -> None:
+        """Pass on what a guide asks of the wearer. A cue with an end only relabels the past."""
+        if not cue.end_sample:
+            self.obey(cue.label or REST, cue.effort)
+
+    def overheard(self) -> list[Cue]:
+        """Return the cues that others have given since the last call."""
+        return []
 
     def close(self) -> None:  # noqa: B027
         """Release the device."""

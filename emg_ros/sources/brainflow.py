@@ -1,0 +1,143 @@
+"""OpenBCI and the other boards that BrainFlow drives."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from difflib import get_close_matches
+from typing import Annotated, Any
+
+import numpy as np
+
+from emg_ros.arrays import Floats, Ints
+from emg_ros.errors import EmgError
+from emg_ros.extras import require
+from emg_ros.settings import Setting
+from emg_ros.sources.link import Batch, Inputs, Link, picked
+from emg_ros.sources.serial_port import SerialPort
+
+PLAYBACK = "playback_file"
+# Where a board's packet counter wraps, and how many samples one step of it stands for.
+COUNTERS = {
+    "synthetic": (256, 1.0),
+    "cyton": (256, 1.0),
+    "cyton_daisy": (256, 0.5),
+    "ganglion": (100, 2.0),
+    "ganglion_native": (100, 2.0),
+}
+CYTON_LIMITS = (-187_500.0, 187_500.0)  # At its usual gain of 24.
+CURES = {
+    "UNABLE_TO_OPEN_PORT_ERROR": "check port= with `emg-ros devices`",
+    "BOARD_NOT_READY_ERROR": "switch the board on, and bring it closer to its dongle",
+    "INVALID_ARGUMENTS_ERROR": "give the port=, mac=, ip= or file= that this board needs",
+    "ANOTHER_BOARD_IS_CREATED_ERROR": "close the other program that is using it",
+}
+
+
+class Brainflow(Link):
+    unit = "uV"
+
+    def __init__(
+        self,
+        rate: float | None,
+        *,
+        address: str = "",
+        port: Annotated[str, Setting("The serial port of the board's dongle.")] = "",
+        mac: Annotated[str, Setting("The board's Bluetooth address.")] = "",
+        serial_number: Annotated[int | str, Setting("Where a board is chosen by it.")] = "",
+        ip: Annotated[str, Setting("The board's network address.")] = "",
+        ip_port: Annotated[int, Setting("The network port.", low=0, high=65535)] = 0,
+        file: Annotated[str, Setting("A BrainFlow file, for `playback_file`.")] = "",
+        master: Annotated[int | str, Setting("The board that is played back or relayed.")] = "",
+        config: Annotated[str, Setting("Commands for the board, with spaces between.")] = "",
+        inputs: Inputs = "",
+    ) -> None:
+        self._library = library = require("brainflow.board_shim", "brainflow", "this board")
+        board, number = _board(library, address)
+        if board in (PLAYBACK, "streaming") and master == "":
+            raise EmgError(f"brainflow: {board} needs master=, the board that made the signal")
+        kind, kind_number = (board, number) if master == "" else _board(library, master)
+        self.name, self._port, self._config = f"the {board} board", port, config.split()
+        self._counter = COUNTERS.get(kind)
+        given = library.BrainFlowInputParams()
+        given.serial_port, given.mac_address, given.serial_number = port, mac, str(serial_number)
+        given.ip_address, given.ip_port, given.file = ip, ip_port, file
+        if master != "":
+            given.master_board = kind_number
+        with self._explained():
+            library.BoardShim.disable_board_logger()
+            # One shim serves every session: a discarded one would release its successor's.
+            self._shim = library.BoardShim(number, given)
+            self._describe(library.BoardShim.get_board_descr(kind_number), inputs)
+        if kind in ("cyton", "cyton_daisy") and not config:
+            self.limits = CYTON_LIMITS
+
+    def open(self) -> None:
+        if self._port and os.name == "posix":
+            probe = SerialPort(self._port)  # It tells a missing port from a busy or barred one.
+            probe.open(115200)
+            probe.close()
+        self._count: float | None = None
+        with self._explained():
+            self._shim.prepare_session()
+            for command in self._config:
+                self._shim.config_board(command)
+            self._shim.start_stream()
+
+    def receive(self) -> Batch:
+        with self._explained():
+            data = self._shim.get_board_data()
+        counts = data[self._counter_row]
+        if self._counter is None or not len(counts):
+            return Batch(data[self._rows].T, np.zeros(len(counts), np.int64))
+        before, self._count = counts[0] if self._count is None else self._count, counts[-1]
+        return Batch(data[self._rows].T, lost_samples(np.r_[before, counts], *self._counter))
+
+    def close(self) -> None:
+        with suppress(self._library.BrainFlowError):
+            self._shim.release_session()
+
+    def _describe(self, description: dict[str, Any], inputs: int | str) -> None:
+        kinds = (f"{kind}_channels" for kind in ("emg", "exg", "eeg", "ecg"))
+        rows = next((description[kind] for kind in kinds if description.get(kind)), None)
+        if not rows:
+            raise EmgError(f"{self.name} has no channels that could be EMG; choose another")
+        chosen = picked(inputs, len(rows), self.name)
+        self._rows = [rows[position] for position in chosen]
+        self._counter_row = description.get("package_num_channel", 0)
+        self.rate = float(description["sampling_rate"])
+        self.channel_names = tuple(f"ch{position + 1}" for position in chosen)
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except self._library.BrainFlowError as error:
+            code = self._library.BrainFlowExitCodes(error.exit_code).name
+            cure = CURES.get(code, "check the board and its options in BrainFlow's manual")
+            raise EmgError(f"{self.name} failed with {code}; {cure}") from error
+        except OSError as error:
+            raise EmgError(
+                "BrainFlow's native library does not load here; on ARM, build it from source"
+            ) from error
+
+
+def lost_samples(counts: Floats, wrap: int, samples_per_step: float) -> Ints:
+    """Return how many samples are missing between each value of a packet counter and the next."""
+    samples = np.diff(np.nan_to_num(counts) % wrap) % wrap * samples_per_step
+    return (samples - max(1, samples_per_step)).clip(0).astype(np.int64)
+
+
+def _board(library: Any, text: int | str) -> tuple[str, int]:
+    boards = {each.name.lower().removesuffix("_board"): each.value for each in library.BoardIds}
+    del boards["no"]
+    wanted = str(text).lower().replace("-", "_").removesuffix("_board")
+    for name, number in boards.items():
+        if str(text) == str(number) or wanted == name:
+            return name, number
+    close = get_close_matches(wanted, boards) or ["cyton", "cyton_daisy", "ganglion"]
+    raise EmgError(
+        f"BrainFlow has no board {text!r:.40}; give its number, or a name such as "
+        + ", ".join(f"brainflow:{name}" for name in close)
+    )
