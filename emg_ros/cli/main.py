@@ -14,6 +14,9 @@ from emg_ros.errors import EmgError
 
 # Each is a module here with `add_arguments(parser)` and `run(args)`. Only the chosen one is loaded.
 VERBS = {
+    "devices": "List the boards that are plugged in.",
+    "calibrate": "Guide the wearer through the gestures, and make a model.",
+    "record": "Write a live signal to a CSV or a bag.",
     "train": "Fit a model to labelled recordings.",
     "adapt": "Update a model from a little new labelled data.",
     "predict": "Write the decisions that the live chain would make.",

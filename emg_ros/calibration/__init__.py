@@ -1,0 +1,1 @@
+"""Guided calibration, free of any terminal, browser or ROS."""

@@ -1,0 +1,103 @@
+"""Keeping an eye on the latest signal: its levels and its faults."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Sequence
+
+import numpy as np
+
+from emg_ros.arrays import Floats
+from emg_ros.features.quality import Quality, assess
+from emg_ros.recordings.recording import Frame
+
+JUDGED_S, LEVEL_S = 2.0, 0.2
+SETTLED_SHARE = 0.6  # Of a baseline or a hold: the last part, when the wearer has got there.
+FULL_SCALE = 50  # Times the resting level.
+CONTRACTION = 1.5  # Times the resting level.
+
+
+class Watch:
+    """Until it is given a baseline, the quietest that a channel has been stands for its rest."""
+
+    def __init__(self) -> None:
+        self.faults: list[Quality] = []
+        self.verdicts = 0  # How many stretches have been judged.
+        self._stretch: list[Frame] = []
+        self._stretch_s = 0.0
+        self._latest: deque[Frame] = deque()
+        self._latest_s = 0.0
+        self._resting: Floats | float = np.inf
+        self._offset: Floats | float = np.inf
+        self._has_baseline = False
+
+    def push(self, frame: Frame) -> None:
+        self._latest.append(frame)
+        self._latest_s += _seconds(frame)
+        while self._latest_s - _seconds(self._latest[0]) >= LEVEL_S:
+            self._latest_s -= _seconds(self._latest.popleft())
+        self._stretch.append(frame)
+        self._stretch_s += _seconds(frame)
+        if self._stretch_s >= JUDGED_S:
+            self.faults, self.verdicts = _faults(self._stretch), self.verdicts + 1
+            self._stretch, self._stretch_s = [], 0.0
+
+    def start_afresh(self) -> None:
+        self.faults, self.verdicts, self._stretch, self._stretch_s = [], 0, [], 0.0
+
+    def take_baseline(self, frames: Sequence[Frame]) -> None:
+        signal = _settled(frames)
+        self._resting, self._offset = signal.std(axis=0), signal.mean(axis=0)
+        self._has_baseline = True
+
+    def contracted(self, frames: Sequence[Frame]) -> bool:
+        return bool((self._level(_settled(frames)) > CONTRACTION * self._resting).any())
+
+    def levels(self) -> tuple[float, ...]:
+        """From 0 to 1 on a logarithmic scale, which starts a little under the resting level."""
+        if not self._latest:
+            return ()
+        signal = _joined(self._latest)
+        with np.errstate(all="ignore"):
+            if not self._has_baseline and self._latest_s >= LEVEL_S:
+                spread = signal.std(axis=0)
+                self._resting = np.fmin(self._resting, np.where(spread > 0, spread, np.inf))
+                self._offset = np.fmin(self._offset, signal.mean(axis=0))
+            resting = np.atleast_1d(self._resting)
+            known = resting[(resting > 0) & (resting < np.inf)]
+            floor = 0.7 * np.median(known) if len(known) else 1.0
+            heights = np.log(self._level(signal) / floor) / np.log(FULL_SCALE)
+        return tuple(np.nan_to_num(heights).clip(0, 1).tolist())
+
+    def _level(self, signal: Floats) -> Floats:
+        """Raw EMG swings wider with effort, and an envelope rises."""
+        if self._latest[-1].unit == "uV":  # Such boards pass the skin's own drifting offset.
+            return signal.std(axis=0)
+        return np.hypot(signal.std(axis=0), (signal.mean(axis=0) - self._offset).clip(0))
+
+
+def dead_channels(frames: Sequence[Frame]) -> list[Quality]:
+    """Return the channels that gave no signal. An envelope may lie on its floor of 0."""
+    dead = [q for q in _faults(frames) if q.kind in ("flat", "missing") or not q.level]
+    if dead and not frames[-1].unit:
+        on_floor = ~_joined(frames).any(axis=0)
+        return [quality for quality in dead if not on_floor[quality.channel - 1]]
+    return dead
+
+
+def _faults(frames: Sequence[Frame]) -> list[Quality]:
+    last = frames[-1]
+    return [q for q in assess(_joined(frames), last.rate, last.unit, last.limits) if q.kind]
+
+
+def _seconds(frame: Frame) -> float:
+    return len(frame.samples) / frame.rate
+
+
+def _joined(frames: Sequence[Frame]) -> Floats:
+    return np.concatenate([frame.samples for frame in frames])
+
+
+def _settled(frames: Sequence[Frame]) -> Floats:
+    signal = np.nan_to_num(_joined(frames), posinf=0, neginf=0)
+    return signal[-max(2, round(SETTLED_SHARE * len(signal))) :]

@@ -1,0 +1,111 @@
+from __future__ import annotations
+
+import argparse
+import math
+import os
+import time
+from contextlib import ExitStack
+from dataclasses import replace
+
+from emg_ros.calibration.watch import Watch
+from emg_ros.chain.interrupts import interrupts
+from emg_ros.cli.live import add_source_arguments, frames, live_source
+from emg_ros.cli.printing import say
+from emg_ros.cli.screen import Line, meters, screen, warnings
+from emg_ros.errors import EmgError
+from emg_ros.files import check_output
+from emg_ros.recordings.recording import Frame
+from emg_ros.recordings.writing import STORAGES, Writer, open_writer
+from emg_ros.sources.source import Source
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add_source_arguments(parser)
+    add("--out", required=True, metavar="FILE", help="a name that ends in .csv, or else a bag's")
+    add("--seconds", type=float, default=math.inf, metavar="N", help="without it, until Ctrl-C")
+    add("--label", metavar="NAME", help="the gesture that is held throughout")
+    add("--storage", choices=STORAGES, help=f"a bag's kind; {STORAGES[0]} by default")
+
+
+def run(args: argparse.Namespace) -> None:
+    if not args.seconds > 0:
+        raise EmgError(f"--seconds is {args.seconds:g}; give a number above 0")
+    if args.storage and args.out.lower().endswith(".csv"):
+        raise EmgError("--storage is for bags; leave it out, or take .csv off the name")
+    if os.path.lexists(args.out):
+        raise EmgError(f"{args.out} exists already; choose another name")
+    check_output(args.out)
+    with live_source(args) as source:
+        tally = _record(source, args)
+    if tally.last is None:
+        raise EmgError("no samples came, so nothing was written; check the source")
+    say(f"Wrote {args.out}: {tally}.")
+
+
+class Tally:
+    """How much has been recorded, and how much lost."""
+
+    def __init__(self) -> None:
+        self.last: Frame | None = None
+        self.samples = self.lost = self.gaps = 0
+        self.started_at = math.inf
+
+    def add(self, frame: Frame, most_s: float) -> Frame:
+        """Count a frame, and return as much of it as fits in `most_s`."""
+        if last := self.last:
+            missing = frame.first_sample - last.first_sample - len(last.samples)
+            if missing or frame.stream_id != last.stream_id:
+                self.gaps += 1
+                self.lost += max(0, missing) if frame.stream_id == last.stream_id else 0
+        self.started_at = min(self.started_at, time.monotonic())
+        room = min(most_s * frame.rate - self.samples - self.lost, len(frame.samples))
+        self.last = replace(frame, samples=frame.samples[: max(1, round(room))])
+        self.samples += len(self.last.samples)
+        return self.last
+
+    def has_reached(self, seconds: float) -> bool:
+        return bool(self.last and self.samples + self.lost + 0.5 >= seconds * self.last.rate)
+
+    def __str__(self) -> str:
+        if self.last is None:
+            return "waiting for the first samples"
+        rate, channels = self.last.rate, self.last.samples.shape[1]
+        text = f"{self.samples / rate:.1f} s of {_many(channels, 'channel')} at {rate:g} Hz"
+        lost = f", with {_many(self.lost, 'sample')} lost in {_many(self.gaps, 'gap')}"
+        return text + lost * bool(self.gaps)
+
+
+def _record(source: Source, args: argparse.Namespace) -> Tally:
+    tally, watch = Tally(), Watch()
+    writer: Writer | None = None
+    with ExitStack() as held, interrupts() as interrupted, screen() as shown:
+        for frame in frames(source):
+            cues = source.overheard() if writer or frame else []
+            if frame and len(frame.samples):
+                writer = writer or held.enter_context(open_writer(args.out, args.storage))
+                frame = tally.add(replace(frame, cue=args.label or frame.cue), args.seconds)
+                writer.write(frame)
+                watch.push(frame)
+            for cue in cues if writer and not args.label else ():
+                writer.cue(cue)
+            too_late = source.problem and time.monotonic() - tally.started_at > args.seconds
+            if interrupted() or too_late or tally.has_reached(args.seconds):
+                break
+            if shown.is_due():
+                problem = "" if source.finished else source.problem
+                shown.show(
+                    [
+                        Line(f"Recording to {args.out}. Ctrl-C ends it.", "bold", logged=True),
+                        Line(str(tally)),
+                        *meters(watch.levels()),
+                        *warnings([problem, *(fault.problem for fault in watch.faults)]),
+                    ]
+                )
+    if source.problem and not source.finished and tally.last:
+        say(f"Warning: {source.problem.removesuffix(' (trying again)')}.", "yellow")
+    return tally
+
+
+def _many(count: int, thing: str) -> str:
+    return f"{count} {thing}" + "s" * (count != 1)
