@@ -40,7 +40,7 @@ modes:
     supination: -y
     open: +x
     close: -x
-  hand:
+  swivel:
     flexion: +wrist_flex
     extension: -wrist_flex
     pronation: +wrist_deviation

@@ -14,7 +14,7 @@ MARGIN_S = 0.25  # A joint is near a limit that it could reach in this time.
 
 class Cartesian:
     """Servo knows nothing of a profile's joint limits. So when a joint nears one, the only motion
-    allowed is back the way that the tool came."""
+    allowed is back the way that the tool came, and when it reaches one, none."""
 
     def __init__(
         self, servo: Servo, joints: Mapping[str, Joint], measured: Mapping[str, float]
@@ -62,13 +62,14 @@ class Cartesian:
         return tuple(self._velocities.moving.get(axis, 0.0) for axis in CARTESIAN_AXES)
 
     def _guard(self, motion: Motion) -> Reason | None:
-        near = {
-            name
+        rooms = {
+            name: min(self._measured[name] - joint.lower, joint.upper - self._measured[name])
             for name, joint in self._joints.items()
-            if min(self._measured[name] - joint.lower, joint.upper - self._measured[name])
-            < joint.top_speed * MARGIN_S
         }
+        near = {name for name in rooms if rooms[name] < self._joints[name].top_speed * MARGIN_S}
         if near - self._near:
             self._way_back = self._last and self._last._replace(direction=-self._last.direction)
+        if min(rooms.values()) <= 0:
+            self._way_back = None
         self._near = near
         return reasons.NEAR_LIMIT.about(min(near)) if near and motion != self._way_back else None

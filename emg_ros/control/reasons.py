@@ -30,7 +30,7 @@ NO_GRIPPER = Reason("unavailable", "no gripper serves {}; start its controller",
 NO_SERVO = Reason("unavailable", "{} does not answer; start MoveIt Servo, or switch modes", ERROR)
 NO_PACKAGE = Reason("unavailable", "{0} is missing; install ros-$ROS_DISTRO-{1}", ERROR)
 REJECTED = Reason("unavailable", "{} rejects goals; check that its controller is active", ERROR)
-SERVO_HALT = Reason("servo", "Servo reports: {}")
+SERVO_HALT = Reason("servo", "Servo has halted for {}; move the other way")
 
 RELAX = Reason("relax", "relax the arm for a moment; motion resumes only from rest")
 DEADMAN = Reason("deadman", "the dead-man switch is not held")

@@ -32,8 +32,12 @@ def load_profile(robot: PathLike = "simulated") -> Profile:
     if "based_on" not in document:
         return _built(document, path)
     base = _shipped(document.pop("based_on"), f"{path}: based_on cannot be")
+    original, joints = load_profile(base), document.get("joints")
+    for name in joints if isinstance(joints, dict) else ():
+        if name not in original.joints:
+            raise unknown(f"{path}: {original.name} has no joint", name, original.joints)
     profile = _built(_inherited(read_yaml(base), document), path)
-    _check_narrower(profile, load_profile(base), path)
+    _check_narrower(profile, original, path)
     return profile
 
 

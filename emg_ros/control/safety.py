@@ -37,6 +37,7 @@ class Safety:
         self._fresh_until = self._late_until = self._held_until = self._locked_until = -math.inf
         self._rest_since = math.inf
         self._gesture, self._active_at = REST, 0.0
+        # Until it has first been free to move, waiting for other nodes is no fault.
         self._started = self._needs_rest = False
 
     def enable(self, now: float) -> Reason | None:
@@ -48,6 +49,7 @@ class Safety:
         if refusal := self._fault(now) or (None if self._rested(now) else reasons.RELAX):
             return refusal
         self.state, self._active_at = ENABLED, now
+        self._started, self._needs_rest = True, False
         return None
 
     def disable(self, cause: Reason = reasons.DISABLED) -> None:

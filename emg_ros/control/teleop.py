@@ -31,6 +31,7 @@ class Teleop:
         self.reason, self._held = reasons.NO_GESTURES, True
         # What the transport has found wrong with the "joint", "gripper" or "servo" output.
         self.outages: dict[str, Reason | None] = {}
+        self.servo_halt: Reason | None = None  # Twists go on, since they may lead away from it.
         self._switch = ModeSwitch(profile.switch)
         self._motions = {
             name: {gesture: Motion.parse(text) for gesture, text in mode.items()}
@@ -149,5 +150,7 @@ class Teleop:
             self.reason = obstacle
             if self._joints.astray:
                 self.safety.interlock(obstacle, now)
+        elif motion and motion.part == "servo" and self.servo_halt:
+            self.reason = self.servo_halt
         elif motion:
             self.safety.note_motion(now)

@@ -1,50 +1,39 @@
-"""Joint states, read when they are needed. Arms send up to a thousand a second."""
+"""The newest position of each of a robot's joints."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Collection, Iterable
+from itertools import zip_longest
 
 from rclpy.node import Node
-from rclpy.qos import QoSProfile
-from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import JointState
 
-from emg_ros.nodes import qos
+from emg_ros.nodes.polled import Polled
 
-# Deep enough that a gripper's rare messages are not pushed out by the arm's.
-_PROFILE = qos.best_effort(QoSProfile(depth=64))
+DEPTH = 64  # So that the arm's messages do not push out its gripper's rare ones.
 
 
 class JointFeed:
     def __init__(self, node: Node, topics: Iterable[str], joints: Collection[str]) -> None:
         self._joints = joints
-        self._subscriptions = [
-            node.create_subscription(JointState, topic, print, _PROFILE) for topic in topics
-        ]
-        # An executor would wake Python for each message. rclpy has no public way to poll.
-        for subscription in self._subscriptions:
-            node._subscriptions.remove(subscription)
-
-    @property
-    def topics(self) -> list[str]:
-        return [subscription.topic_name for subscription in self._subscriptions]
+        self._sources = [Polled(node, JointState, topic, DEPTH) for topic in topics]
+        self.topics = [source.topic for source in self._sources]
 
     def take(self) -> dict[str, float]:
-        """Return the newest position of each joint that has been reported since the last call."""
+        """Return the joints that have been reported since the last call."""
         found: dict[str, float] = {}
-        for subscription in self._subscriptions:
-            unread = []
-            while taken := subscription.handle.take_message(JointState, True):
-                unread.append(taken[0])
-            while unread and len(found) < len(self._joints):
-                message = deserialize_message(unread.pop(), JointState)
-                if len(message.name) == len(message.position):
+        # The topics take turns, so that all of a fast one is not decoded in search of a gripper.
+        for messages in zip_longest(*(source.take() for source in self._sources)):
+            for message in messages:
+                if message and len(message.name) == len(message.position):
                     for name, position in zip(message.name, message.position, strict=True):
                         if name in self._joints and math.isfinite(position):
                             found.setdefault(name, position)
+            if len(found) == len(self._joints):
+                break
         return found
 
     def close(self) -> None:
-        for subscription in self._subscriptions:
-            subscription.destroy()
+        for source in self._sources:
+            source.close()

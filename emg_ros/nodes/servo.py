@@ -1,4 +1,4 @@
-"""A client for MoveIt Servo."""
+"""Streams twists to MoveIt Servo."""
 
 from __future__ import annotations
 
@@ -9,16 +9,19 @@ from geometry_msgs.msg import TwistStamped
 
 from emg_ros.control import names, reasons
 from emg_ros.control.profile import Servo
+from emg_ros.control.safety import ENABLED
 from emg_ros.control.teleop import Teleop
 from emg_ros.nodes import qos
 from emg_ros.nodes.base import BaseNode
+from emg_ros.nodes.servo_link import ServoLink
 
 REPEAT_S = 0.03
 
 
 class ServoClient:
     def __init__(self, node: BaseNode, teleop: Teleop, servo: Servo) -> None:
-        self._node, self._teleop, self._name = node, teleop, servo.node
+        self._node, self._teleop = node, teleop
+        self._link = ServoLink(node, servo.node)
         self._twists = node.create_publisher(
             TwistStamped, names.twist_topic(servo.node), qos.NEWEST
         )
@@ -38,11 +41,16 @@ class ServoClient:
             self._repeater.cancel()
 
     def review(self, now: float) -> reasons.Reason | None:
-        return reasons.NO_SERVO.about(self._name)
+        """Return what would keep a twist from Servo, which is left alone until it is needed."""
+        needed = self._teleop.uses_servo and self._teleop.safety.state == ENABLED
+        outage = self._link.review(needed, now)
+        self._teleop.servo_halt = self._link.halt()
+        return outage
 
     def finish(self) -> None:
         if not self._repeater.is_canceled():
             self.send((0.0,) * 6)
+        self._link.close()
 
     def _repeat(self) -> None:
         command = self._teleop.repeat(time.monotonic())

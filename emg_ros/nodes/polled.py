@@ -1,0 +1,31 @@
+"""A subscription that is read when needed, for topics with hundreds of messages a second."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from rclpy.node import Node
+from rclpy.qos import QoSProfile
+from rclpy.serialization import deserialize_message
+
+from emg_ros.nodes import qos
+
+
+class Polled:
+    def __init__(self, node: Node, kind: type, topic: str, depth: int = 1) -> None:
+        self._kind, profile = kind, qos.best_effort(QoSProfile(depth=depth))
+        self._subscription = node.create_subscription(kind, topic, lambda _: None, profile)
+        # An executor would wake Python for each message, and rclpy has no public way to poll.
+        node._subscriptions.remove(self._subscription)
+        self.topic: str = self._subscription.topic_name
+
+    def take(self) -> Iterator[Any]:
+        """Return what came since the last call, newest first. Each is decoded only if reached."""
+        unread = []
+        while taken := self._subscription.handle.take_message(self._kind, True):
+            unread.append(taken[0])
+        return (deserialize_message(raw, self._kind) for raw in reversed(unread))
+
+    def close(self) -> None:
+        self._subscription.destroy()
