@@ -24,6 +24,8 @@ VERBS = {
     "study": "Rank features or channels, sweep a setting, and more.",
     "trials": "Cut an unlabelled recording into labelled trials.",
     "demo": "Run the whole chain into the simulated arm.",
+    "console": "Show a running chain in the browser.",
+    "fitts": "Measure control with Fitts's target test.",
     "node": "Run one ROS 2 node.",
 }
 INTERRUPTED = 130

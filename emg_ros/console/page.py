@@ -1,0 +1,88 @@
+"""What the console's parts share: the widgets, and the threads that act on them."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path
+from queue import SimpleQueue
+from typing import Any
+
+from emg_ros.chain.base import Chain
+from emg_ros.console.markup import box, text
+from emg_ros.errors import EmgError
+
+NOTICE_S = 15.0
+QUIET = (52, 63, 82)  # The colour of a button that is not the likely next one.
+Action = Callable[[], object]
+
+
+class Page:
+    """Clicks are acted on by the console's own thread, so its parts need no locks."""
+
+    def __init__(self, server: Any, chain: Chain, folder: Path) -> None:
+        self.gui, self.chain, self.folder = server.gui, chain, folder
+        self.watched = False  # Whether any tab is open.
+        self.activity = ""  # Calibration or Fitts's test, while one has the stage.
+        self._clicks: SimpleQueue[Action] = SimpleQueue()
+        self._requests = ThreadPoolExecutor(1)
+        self._notice = "", -math.inf
+
+    def button(self, label: str, action: Action, **looks: Any) -> Any:
+        button = self.gui.add_button(label, **looks)
+        self.on_change(button, action)
+        return button
+
+    def on_change(self, widget: Any, action: Action) -> None:
+        async def queue(event: Any) -> None:
+            if event.client is not None:  # Not our own assignment.
+                self._clicks.put(action)
+
+        (getattr(widget, "on_click", None) or widget.on_update)(queue)
+
+    def act(self) -> None:
+        for _ in range(self._clicks.qsize()):
+            self._notice = "", -math.inf
+            self.attempt(self._clicks.get())
+
+    def request(self, action: Action) -> None:
+        """Do what may have to wait for the chain's answer, without holding up the page."""
+        self._requests.submit(self.attempt, action)
+
+    def attempt(self, action: Action) -> None:
+        with self.reporting():
+            action()
+
+    @contextmanager
+    def reporting(self) -> Iterator[None]:
+        try:
+            yield
+        except EmgError as error:
+            self.tell(str(error), "level2")
+        except OSError as error:
+            self.tell(f"{error.filename or 'a file'}: {error.strerror}; check the disk", "level2")
+
+    def tell(self, words: str, kind: str = "level0") -> None:
+        expiry = math.inf if kind == "level2" else time.monotonic() + NOTICE_S
+        self._notice = box(f"notice {kind}", text("", words)), expiry
+
+    def notice(self) -> str:
+        markup, expiry = self._notice
+        return markup if time.monotonic() < expiry else ""
+
+    def close(self) -> None:
+        self._requests.shutdown(cancel_futures=True)
+
+
+def unused(path: Path) -> Path:
+    """The console never writes over a file that it did not make."""
+    numbered = (path.with_stem(f"{path.stem}-{n}") if n > 1 else path for n in count(1))
+    return next(name for name in numbered if not name.exists())
+
+
+def dated(folder: Path, stem: str, suffix: str) -> Path:
+    return unused(folder / f"{stem}-{time.strftime('%Y%m%d-%H%M%S')}{suffix}")

@@ -1,0 +1,1 @@
+"""Ferreira's pick-and-place target test, free of any display."""
