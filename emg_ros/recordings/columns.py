@@ -22,7 +22,9 @@ class Kind(Enum):
     LABEL = "labels"
     MOTION = "a motion sensor"
     DIGITAL = "digital, or a code"
+    STEPS = "whole numbers that seldom change"
     TEXT = "text"
+    EMPTY = "empty"
     OTHER = "not EMG"
 
 
@@ -80,6 +82,8 @@ class Column:
     unit: str = ""
     rate: float | None = None
     named: bool = True
+    clock: bool = False  # Its cells are times of day, which are read as seconds.
+    textual: bool = False
 
     @classmethod
     def called(cls, index: int, name: str) -> Column:

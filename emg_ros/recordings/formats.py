@@ -1,22 +1,92 @@
-"""Reading a recording, whatever its format."""
+"""Reading a recording, whatever its format. Formats are told apart by content, never by name."""
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
+from typing import Any
 
-import numpy as np
-
+from emg_ros.errors import EmgError
 from emg_ros.files import PathLike
-from emg_ros.recordings.recording import Recording
+from emg_ros.recordings.assembly import pieces
+from emg_ros.recordings.contents import Contents
+from emg_ros.recordings.gathering import as_frames, joined
+from emg_ros.recordings.options import Options
+from emg_ros.recordings.recording import Frame, Recording
+from emg_ros.recordings.unpacking import ZIP, ZSTD, first_bytes, unpacked
+
+# How a file starts, and the module whose `contents(path, options, stack)` reads it. What a reader
+# puts on the stack stays open until the reading ends.
+BAG, TEXT = "bags.reader", "text.reader"
+READERS = {
+    b"\x89MCAP": BAG,
+    b"SQLite format 3\0": BAG,
+    b"rosbag2_bagfile_information": BAG,
+    b"\x89HDF\r\n": "binary.hdf5",
+    b"MATLAB 7.3 MAT": "binary.hdf5",
+    b"MATLAB 5.0 MAT": "binary.matlab",
+    b"\x93NUMPY": "binary.npy",
+    ZIP: "binary.npy",
+    b"XDF:": "binary.xdf",
+    b"\xffBIOSEMI": "binary.edf",
+}
 
 
-def read(path: PathLike, rate: float | None = None) -> Recording:
-    header, *lines = Path(path).read_text(encoding="utf-8").splitlines()
-    names = header.split(",")
-    channels = len(names) - (names[-1] == "label")
-    signal = np.loadtxt(lines, delimiter=",", usecols=range(channels), ndmin=2)
-    if channels == len(names):
-        return Recording(signal, rate, name=str(path))
-    codes: dict[str, int] = {}
-    cues = [codes.setdefault(line.rpartition(",")[2], len(codes)) for line in lines]
-    return Recording(signal, rate, tuple(codes), np.array(cues, np.int16), name=str(path))
+def read(path: PathLike, rate: float | None = None, **options: Any) -> Recording:
+    """Read a whole recording. docs/files.md describes the formats and the options."""
+    chosen = Options(rate, **options)
+    with _opened(path, chosen) as contents:
+        recording = joined(pieces(contents, chosen, str(path), labelled=True))
+        return replace(recording, notes=tuple(contents.notes))
+
+
+def frames(
+    path: PathLike, options: Options, default_rate: float, note: Callable[[str], None]
+) -> Iterator[Frame]:
+    """Yield a recording's signal a little at a time, and without its labels."""
+    with _opened(path, options) as contents:
+        found = pieces(contents, options, str(path), labelled=False)
+        yield from as_frames(replace(piece, rate=piece.rate or default_rate) for piece in found)
+        for text in contents.notes:
+            note(text)
+
+
+@contextmanager
+def _opened(path: PathLike, options: Options) -> Iterator[Contents]:
+    reader, file = TEXT, Path(path)
+    try:
+        with ExitStack() as stack:
+            if file.is_dir() or (file.is_file() and first_bytes(file).startswith(ZSTD)):
+                reader = BAG
+            elif file.is_file():
+                file = stack.enter_context(unpacked(file))
+                reader = _reader(first_bytes(file))
+            else:
+                file.stat()
+                raise EmgError("it is a device or a pipe; save the recording to a file first")
+            module = import_module(f"emg_ros.recordings.{reader}")
+            yield module.contents(file, options, stack)
+    except EmgError as error:
+        raise EmgError(f"{path}: {error}") from error
+    except Exception as error:
+        if isinstance(error, OSError) and error.filename:
+            raise EmgError(f"cannot read {path}: {error.strerror}; check the path") from error
+        if reader == TEXT:
+            raise
+        # Damage can surface as almost any error of the library that reads the format.
+        raise EmgError(f"{path}: it is damaged or cut short; copy or export it again") from error
+
+
+def _reader(start: bytes) -> str:
+    if not start:
+        raise EmgError("it is empty; check that it is the right file, or record again")
+    if (
+        start.startswith(b"0       ")
+        and b"\n" not in start[:184]
+        and start[184:192].strip().isdigit()
+    ):
+        return "binary.edf"
+    return next((reader for magic, reader in READERS.items() if start.startswith(magic)), TEXT)

@@ -1,10 +1,16 @@
 """Millivolts from the converter codes of PLUX's EMG sensors, for live boards and files alike."""
 
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from emg_ros.arrays import Floats
+from emg_ros.errors import EmgError
+from emg_ros.recordings.columns import Column, Kind
+from emg_ros.recordings.contents import Contents, Request
+from emg_ros.recordings.recording import Recording
 
 # The supply in millivolts over the sensor's gain. The first BITalino's gain is 1008, but its files
 # and the newer board's do not always say which they are.
@@ -21,3 +27,44 @@ def millivolts(codes: Any, bits: Any, device: str = "bitalino_rev") -> Floats:
 def limits(bits: int, device: str = "bitalino_rev") -> tuple[float, float]:
     low, high = millivolts([0, 2**bits - 1], bits, device).tolist()
     return low, high
+
+
+@dataclass(frozen=True)
+class Sensor:
+    """What OpenSignals says of one analogue channel."""
+
+    column: Column
+    kind: str
+    bits: int
+    device: str
+    rate: float
+    converted: bool = False
+
+
+def describe(contents: Contents, sensors: Sequence[Sensor]) -> None:
+    """Mark a file's EMG, and have it read in millivolts."""
+    if not all(1 <= sensor.bits <= 32 for sensor in sensors):
+        raise EmgError("its OpenSignals header is damaged; export it again")
+    emg = [sensor for sensor in sensors if "EMG" in sensor.kind.upper()]
+    if not emg and (emg := [sensor for sensor in sensors if sensor.kind.upper() in ("RAW", "")]):
+        contents.note("its sensors are given as RAW, and are taken for PLUX's EMG sensors")
+    for sensor in sensors:
+        sensor.column.rate, sensor.column.kind = sensor.rate, Kind.OTHER
+        if sensor.kind.upper()[:3] in ("ECG", "EEG", "EOG"):
+            sensor.column.kind = Kind.BIOPOTENTIAL
+    for sensor in emg:
+        sensor.column.kind, sensor.column.unit = Kind.EMG, "mV"
+    coded = {sensor.column.index: sensor for sensor in emg if not sensor.converted}
+    if emg:
+        contents.limits = limits(emg[0].bits, emg[0].device)
+    read_codes = contents.read
+
+    def read(request: Request) -> Iterator[Recording]:
+        for piece in read_codes(request):
+            signal = piece.signal.copy()
+            for n, column in enumerate(request.channels):
+                if sensor := coded.get(column.index):
+                    signal[:, n] = millivolts(signal[:, n], sensor.bits, sensor.device)
+            yield replace(piece, signal=signal)
+
+    contents.read = read

@@ -16,6 +16,12 @@ from emg_ros.errors import EmgError
 REST = "rest"
 UNLABELLED = -1
 RATE_TOLERANCE = 0.03  # A measured rate is never exact.
+LOWEST_RATE, HIGHEST_RATE = 1.0, 100_000.0
+
+
+def check_rate(rate: float | None) -> None:
+    if rate is not None and not LOWEST_RATE <= rate <= HIGHEST_RATE:
+        raise EmgError(f"the rate is {rate:g}; give {LOWEST_RATE:g} to {HIGHEST_RATE:g} Hz")
 
 
 def same_rate(one: float, other: float) -> bool:
@@ -47,7 +53,8 @@ class Recording:
 
     `cues` gives, for each sample, an index into `labels` or UNLABELLED. `gaps` maps a row to the
     number of samples that were lost before it, or to 0 where the signal starts afresh. Nothing is
-    filtered or windowed across a gap.
+    filtered or windowed across a gap. `first_samples` maps a row where a live stream began to the
+    number that the sample had, so that a replay cuts the same windows.
     """
 
     signal: Floats
@@ -61,6 +68,10 @@ class Recording:
     name: str = "the recording"
     format: str = ""
     notes: tuple[str, ...] = ()  # What the reader assumed or left out, in words for the user.
+    first_samples: Mapping[int, int] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        check_rate(self.rate)
 
     @classmethod
     def labelled(cls, signal: Any, rate: float, labels: str | Sequence[str] | Any) -> Recording:
@@ -94,11 +105,14 @@ class Recording:
             signal=self.signal[start:stop],
             cues=None if self.cues is None else self.cues[start:stop],
             gaps={row - start: lost for row, lost in self.gaps.items() if start < row < stop},
+            first_samples={
+                r - start: n for r, n in self.first_samples.items() if start <= r < stop
+            },
         )
 
     def takes(self) -> list[Recording]:
         """Return the unbroken stretches between the gaps."""
-        whole = replace(self, gaps={})
+        whole = replace(self, gaps={}, first_samples={})
         return [whole.cut(*span) for span in pairwise(sorted({0, *self.gaps, len(self)}))]
 
     def holds(self) -> list[tuple[int, int, str]]:
@@ -115,6 +129,8 @@ class Recording:
             if start in self.gaps:
                 first_sample += self.gaps[start]
                 stream_id += self.gaps[start] <= 0
+            if start in self.first_samples:
+                first_sample = self.first_samples[start] - start
             for row in range(start, stop, size):
                 samples = self.signal[row : min(row + size, stop)]
                 described = self.known_rate, self.unit, self.limits, self.channel_names

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import asdict, fields
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,9 +11,9 @@ import numpy as np
 from emg_ros.extras import require
 from emg_ros.recordings.cues import Cue
 from emg_ros.recordings.recording import Frame
+from emg_ros.resources import resource
 
 FRAME, CUE = "emg_ros/msg/EmgFrame", "emg_ros/msg/Cue"
-_PACKAGE = Path(__file__).parents[2]
 
 
 def rosbags(module: str) -> Any:
@@ -25,8 +24,7 @@ def rosbags(module: str) -> Any:
 def typestore() -> Any:
     typesys = rosbags("typesys")
     store = typesys.get_typestore(typesys.Stores.ROS2_JAZZY)
-    installed, checked_out = _PACKAGE / "msg", _PACKAGE.parent / "msg"
-    for path in list(installed.glob("*.msg")) or checked_out.glob("*.msg"):
+    for path in resource("msg").glob("*.msg"):
         definition = path.read_text(encoding="utf-8")
         store.register(typesys.get_types_from_msg(definition, f"emg_ros/msg/{path.stem}"))
     return store

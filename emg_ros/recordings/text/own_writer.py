@@ -12,11 +12,10 @@ from emg_ros.errors import EmgError
 from emg_ros.files import as_text
 from emg_ros.recordings.cues import Cue, Timeline
 from emg_ros.recordings.recording import Frame
+from emg_ros.recordings.text.own import RELABEL, VERSION
+from emg_ros.recordings.text.rows import RESTART
 from emg_ros.recordings.writing import Writer
 from emg_ros.units import spelled
-
-VERSION = 1
-RELABEL, RESTART = "# relabel ", "# restart"
 
 
 class CsvWriter(Writer):
@@ -77,7 +76,7 @@ def _header(frame: Frame, live: bool) -> str:
     names = frame.channel_names
     if len(names) != frame.samples.shape[1]:
         names = tuple(f"ch{number + 1}" for number in range(frame.samples.shape[1]))
-    cells = [_cell(" ".join(name.split())) for name in names]
+    cells = [_cell(name) for name in names]
     return ",".join([f"sample ({' '.join(facts)})", *cells, "label"]) + "\n"
 
 
@@ -92,7 +91,8 @@ def _rows(frame: Frame) -> str:
 
 
 def _cell(text: str) -> str:
+    text = " ".join(text.split())
     # The reader takes one apostrophe off, so a text's own needs another before it.
-    text = f"'{text}" if text.startswith(("'", " ")) else as_text(text)
-    quoted = any(character in text for character in ',;"\t\r\n')
+    text = f"'{text}" if text.startswith("'") else as_text(text)
+    quoted = any(character in text for character in ',;|"')
     return '"' + text.replace('"', '""') + '"' if quoted else text

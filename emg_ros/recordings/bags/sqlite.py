@@ -1,0 +1,50 @@
+"""The messages in an sqlite3 file, even one that a crash has left half written."""
+
+from __future__ import annotations
+
+import shutil
+import sqlite3
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+from emg_ros.recordings.unpacking import first_bytes
+
+JOURNALS = ("-journal", "-wal")
+
+
+class Sqlite:
+    def __init__(self, path: Path, stack: ExitStack) -> None:
+        journals = [end for end in JOURNALS if Path(f"{path}{end}").exists()]
+        self.is_cut = _is_shortened(path)
+        if journals or self.is_cut:
+            # Recovery writes to the file, and the user's own must stay as it is.
+            copy = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="emg-ros-"))) / "bag"
+            for end in ("", *journals):
+                shutil.copyfile(f"{path}{end}", f"{copy}{end}")
+            address = copy.as_uri()
+        else:
+            address = f"{path.absolute().as_uri()}?immutable=1"
+        self._database = stack.enter_context(closing(sqlite3.connect(address, uri=True)))
+        self._database.execute("PRAGMA writable_schema = ON")  # Or a shortened file is refused.
+
+    def topics(self) -> dict[str, str]:
+        return dict(self._database.execute("SELECT name, type FROM topics"))
+
+    def messages(self, topic: str) -> Iterator[bytes]:
+        query = (
+            "SELECT data FROM messages WHERE topic_id IN (SELECT id FROM topics WHERE name = ?) "
+            "ORDER BY id"
+        )
+        try:
+            for (data,) in self._database.execute(query, (topic,)):
+                yield data
+        except sqlite3.DatabaseError:
+            self.is_cut = True
+
+
+def _is_shortened(path: Path) -> bool:
+    header = first_bytes(path, 32)
+    page, pages = int.from_bytes(header[16:18], "big"), int.from_bytes(header[28:32], "big")
+    return path.stat().st_size < pages * (1 << 16 if page == 1 else page)

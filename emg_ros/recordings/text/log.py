@@ -1,0 +1,102 @@
+"""A serial monitor's log, saved as it was printed."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import numpy as np
+
+from emg_ros.recordings.clock import time_of_day
+from emg_ros.recordings.columns import Column, Kind
+from emg_ros.recordings.contents import Contents, Request
+from emg_ros.recordings.labels import coded
+from emg_ros.recordings.printed import parse_line
+from emg_ros.recordings.recording import Recording
+from emg_ros.recordings.text.cells import Dialect, is_number
+from emg_ros.recordings.text.lines import Skipped, Text
+from emg_ros.recordings.text.title import rate_in_title
+
+# As the Arduino IDE, PlatformIO, minicom and Tera Term put the time before each line.
+_TIME = r"\d{1,2}:\d{2}:\d{2}(?:[.,:]\d{1,9})?"
+_STAMP = re.compile(
+    rf"\s*(?:\[(?:[^\]:]{{0,20}}[ T])?({_TIME})[^\]]{{0,12}}\]"
+    rf"|(?:[\d./-]{{6,10}}[ T])?({_TIME})(?: ?(?:->|>|\u2192|: |- )| (?=[^\W\d][^:=,;]{{0,30}}[:=])))"
+)
+SURVEYED_LINES = 2000
+Shape = tuple[str, ...]
+
+
+def is_marked(sample: Sequence[str]) -> bool:
+    """Say whether lines have a monitor's stamps, or names, or anything else that no table has."""
+    parsed = [parse_line(line) for line in sample[-7:]]
+    marks = (
+        _STAMP.match(line) or (found and (any(found[0]) or line.lstrip()[0] in "[(<>"))
+        for line, found in zip(sample[-7:], parsed, strict=True)
+    )
+    return 2 * sum(map(bool, marks)) > len(parsed)
+
+
+def is_printed(sample: Sequence[str]) -> bool:
+    return 2 * sum(parse_line(line) is not None for line in sample) > len(sample)
+
+
+def contents(text: Text, lines: Sequence[str]) -> Contents:
+    stamps, bodies = zip(*map(_stamped, lines[:SURVEYED_LINES]), strict=True)
+    shapes = [parsed and parsed[0] for parsed in map(parse_line, bodies)]
+    counts = Counter(filter(None, shapes))
+    most = max(counts.values(), default=0)
+    # A sketch may print each channel on a line of its own.
+    cycle = [s for s, count in counts.items() if count >= 0.9 * most and (all(s) or count == most)]
+    cycle = cycle if all(map(all, cycle)) else cycle[:1]
+    start = shapes.index(cycle[0]) if cycle else len(bodies)
+    names = [name for shape in cycle for name in shape]
+    title = [body for body in bodies[:start] if body.strip()]
+    if title and len(names) > 1 and not any(names):
+        splits = (Dialect(delimiter).split(title[-1]) for delimiter in ",;\t ")
+        headers = (s for s in splits if len(s) == len(names) and not any(map(is_number, s)))
+        names = next(headers, names)
+    columns = [Column.called(index, name) for index, name in enumerate(names)]
+    if len(columns) == 1 and columns[0].kind is not Kind.TIME:
+        columns[0].kind = Kind.PLAIN
+    if not all(map(math.isnan, stamps)):
+        columns.append(Column(len(columns), "monitor's time", Kind.TIME, clock=True))
+    read = partial(_read, text, cycle, start)
+    return Contents("serial log", columns, read, title_rate=rate_in_title(title), notes=text.notes)
+
+
+def _stamped(line: str) -> tuple[float, str]:
+    stamp = _STAMP.match(line)
+    return (time_of_day(stamp[1] or stamp[2]), line[stamp.end() :]) if stamp else (math.nan, line)
+
+
+def _read(text: Text, cycle: Sequence[Shape], start: int, request: Request) -> Iterator[Recording]:
+    skipped = Skipped(text)
+    row: list[float] = []
+    turn = 0
+    for first, block in text.blocks():
+        rows = []
+        for index, line in enumerate(block.split("\n"), first):
+            stamp, body = _stamped(line)
+            if index < start or not body.strip():
+                continue
+            shape, values = parse_line(body) or ((), [])
+            if shape != cycle[turn]:
+                skipped.add(index, line)
+                if shape not in cycle:
+                    continue
+                row, turn = [], 0
+            if shape == cycle[turn]:
+                row, turn = row + values, (turn + 1) % len(cycle)
+                if not turn:
+                    rows.append([*row, stamp])
+                    row = []
+        if rows:
+            table, label = np.array(rows), request.label
+            labels, cues = coded(table[:, label.index]) if label else ((), None)
+            yield Recording(table[:, [c.index for c in request.numbers]], None, labels, cues)
+    if request.channels:
+        skipped.tell()
