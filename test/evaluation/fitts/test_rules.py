@@ -1,0 +1,152 @@
+import math
+from collections import Counter
+
+import pytest
+
+from emg_ros import EmgError
+from emg_ros.control.messages import Intent
+from emg_ros.evaluation.fitts.attempt import Attempt, Outcome
+from emg_ros.evaluation.fitts.scores import by_freedoms, score, table
+from emg_ros.evaluation.fitts.sitting import Sitting
+from emg_ros.evaluation.fitts.steering import FERREIRAS, Steering, assign
+from emg_ros.evaluation.fitts.targets import Cursor, Target, draw_targets
+
+PICK, PLACE = Target(True, 12, 0), Target(False, 20, 90)
+INSIDE, OUTSIDE = Cursor(12, 0, 1.5), Cursor(9, 0, 1.5)
+LABELS = ("rest", *FERREIRAS)
+
+
+def followed(cursors, target=PICK, step_s=0.1):
+    attempt = Attempt(target)
+    for cursor in cursors:
+        assert attempt.outcome is None
+        attempt.advance(cursor, step_s, "")
+    return attempt
+
+
+def intent(gesture="rest", fault=""):
+    return Intent(gesture, float(gesture != "rest"), 0, 1000, 0.05, fault=fault)
+
+
+def steered(steering, intents):
+    cursor = Cursor()
+    for each in intents:
+        cursor = steering.move(cursor, each)
+    return cursor
+
+
+def test_the_targets_are_those_of_ferreiras_table():
+    targets = draw_targets(3)
+    assert [target.pick for target in targets] == [True, False] * 8
+    counts = {(12, 1): 4, (12, 2): 4, (20, 1): 2, (20, 2): 2, (28, 1): 2, (28, 2): 2}
+    assert Counter((target.distance, target.freedoms) for target in targets) == counts
+    assert targets == draw_targets(3) != draw_targets(4)
+
+
+def test_a_pick_holds_the_cursor_and_a_place_is_held_by_it():
+    assert PICK.holds(Cursor(13, 0, 2)) and not PICK.holds(Cursor(13.1, 0, 2))
+    assert PLACE.holds(Cursor(0, 21.9, 6)) and not PLACE.holds(Cursor(0, 22.1, 6))
+    assert not PLACE.holds(Cursor(0, 20, 3))
+
+
+def test_a_second_on_the_target_reaches_it():
+    assert followed([INSIDE] * 10).outcome is None
+    assert followed([INSIDE] * 11).outcome is Outcome.REACHED
+
+
+def test_leaving_early_is_an_overshoot_and_the_dwell_starts_again():
+    attempt = followed([INSIDE] * 8 + [OUTSIDE] + [INSIDE] * 8)
+    assert (attempt.overshoots, attempt.outcome) == (1, None)
+
+
+@pytest.mark.parametrize(
+    ("cursors", "outcome"),
+    [
+        ([INSIDE, OUTSIDE] * 5, Outcome.OVERSHOT),
+        ([OUTSIDE] * 300, Outcome.TIMED_OUT),
+        ([Cursor(0, -38.9), Cursor(0, -39)], Outcome.BORDER),
+    ],
+)
+def test_the_three_ways_to_fail(cursors, outcome):
+    assert followed(cursors).outcome is outcome
+
+
+def test_an_unusable_signal_earns_no_dwell():
+    attempt = Attempt(PICK)
+    for _ in range(50):
+        attempt.advance(INSIDE, 0.1, "rest", usable=False)
+    assert attempt.outcome is None
+
+
+def test_the_six_measures_against_a_worked_example():
+    path = [Cursor(), Cursor(0, 5, 3), Cursor(12, 0, 3), INSIDE, OUTSIDE, INSIDE, INSIDE, INSIDE]
+    reached, failed = followed(path, step_s=0.5), followed([Cursor()] * 60, step_s=0.5)
+    # A cursor of the usual size fits a pick only at its very centre, so the third step is on it.
+    assert score([reached, failed]) == pytest.approx(
+        {
+            "targets": 2,
+            "completion_rate": 0.5,
+            "completion_s": 4.0,
+            "reaction_s": 1.0,
+            "overshoots": 0.5,
+            "path_efficiency": math.hypot(12, 1.5) / (5 + 13 + 1.5 + 3 + 3),
+            "throughput_bits_s": math.log2(12 / 3 + 1) / 3.0,
+        }
+    )
+    assert ["Completion rate", "50%", "50%", "-"] in table(by_freedoms([reached, failed]))
+
+
+@pytest.mark.parametrize(
+    ("gesture", "end"),
+    [
+        ("extension", (0, 0.75, 3)),
+        ("flexion", (0, -0.75, 3)),
+        ("supination", (-0.75, 0, 3)),
+        ("pronation", (0.75, 0, 3)),
+        ("open", (0, 0, 3.375)),
+        ("close", (0, 0, 2.625)),
+        ("wave", (0, 0, 3)),
+    ],
+)
+def test_each_gesture_moves_the_cursor_its_own_way_up_the_ramp(gesture, end):
+    assert steered(Steering(assign(LABELS), {}), [intent(gesture)] * 4) == pytest.approx(end)
+
+
+def test_a_gain_scales_the_speed_and_a_fault_moves_nothing():
+    steering = Steering(assign(LABELS), {"extension": 0.5})
+    assert steered(steering, [intent("extension")] * 4).y == pytest.approx(0.375)
+    assert steered(steering, [intent("extension", "channel 1 is flat")] * 4) == Cursor()
+
+
+def test_while_one_gain_is_tuned_any_gesture_moves_that_way():
+    steering = Steering(assign(LABELS), {})
+    steering.only = "pronation"
+    assert steered(steering, [intent("flexion")] * 4 + [intent()]) == pytest.approx((0.75, 0, 3))
+
+
+def test_a_spare_gesture_stands_in_for_a_missing_one():
+    labels = ("rest", "close", "extension", "flexion", "pronation", "radial", "supination")
+    assert assign(labels)["grow"] == "radial"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ((LABELS[:5],), "the model has 4"),
+        ((LABELS, ["wave", *FERREIRAS[1:]]), "no gesture 'wave'"),
+        ((LABELS, ["open", *FERREIRAS[1:]]), "open is given two directions"),
+        ((LABELS, (), ["opne"]), "no direction, for 'opne'"),
+    ],
+)
+def test_gestures_that_cannot_steer_are_refused(arguments, words):
+    with pytest.raises(EmgError, match=words):
+        assign(*arguments)
+
+
+@pytest.mark.parametrize(("gesture", "seconds"), [("rest", 1), ("flexion", 5)])
+def test_a_target_waits_for_rest_but_not_for_ever(gesture, seconds):
+    sitting, steps = Sitting([PICK], Steering(assign(LABELS), {})), 0
+    while sitting.attempt is None:
+        sitting.push(intent(gesture))
+        steps += 1
+    assert steps * 0.05 == pytest.approx(seconds, abs=0.051)
