@@ -17,6 +17,8 @@ VERBS = {
     "devices": "List the boards that are plugged in.",
     "calibrate": "Guide the wearer through the gestures, and make a model.",
     "record": "Write a live signal to a CSV or a bag.",
+    "inspect": "Describe a recording or a model.",
+    "convert": "Write recordings of any format as a CSV or a bag.",
     "train": "Fit a model to labelled recordings.",
     "adapt": "Update a model from a little new labelled data.",
     "predict": "Write the decisions that the live chain would make.",

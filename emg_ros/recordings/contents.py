@@ -36,6 +36,7 @@ class Contents:
     title_rate: float | None = None  # Found in free text, so less sure than a column's own.
     limits: tuple[float, float] | None = None
     rest: str | None = None  # The label that the format gives to rest.
+    is_described: bool = False  # The format says what each column is, so nothing is guessed.
     notes: list[str] = field(default_factory=list)
 
     def note(self, text: str) -> None:

@@ -16,7 +16,7 @@ def guess_kinds(contents: Contents) -> None:
     """Mark the time, counter, digital and label columns among those with no telling name."""
     mark_axes(contents.columns)
     columns = [column for column in contents.columns if _is_in_doubt(column)]
-    if not columns:
+    if contents.is_described or not columns:
         return
     values = contents.peek(columns)
     known = [series[np.isfinite(series)] for series in values.T]

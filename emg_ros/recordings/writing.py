@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import os
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from pathlib import Path
 
 from emg_ros.errors import EmgError
-from emg_ros.files import PathLike, check_output
+from emg_ros.files import PathLike, check_output, written_whole
 from emg_ros.recordings.cues import Cue
-from emg_ros.recordings.recording import Frame
+from emg_ros.recordings.recording import Frame, Recording
 
 STORAGES = ("sqlite3", "mcap")
+# A name that promises one of these should not turn into a bag's folder.
+OTHER_SUFFIXES = (".txt", ".tsv", ".gz", ".edf", ".mat", ".npy", ".npz", ".xlsx", ".db3", ".mcap")
+CSV_FRAME, BAG_FRAME_S = 1 << 12, 0.01  # A bag is played frame by frame, as a driver sends them.
 
 
 class Writer(ABC):
@@ -38,13 +42,50 @@ def open_writer(path: PathLike, storage: str | None = None, *, live: bool = True
 
     A recording that is not `live` is written faster, but is not safe from a crash.
     """
-    if os.path.lexists(path):
-        raise EmgError(f"{path} exists already; choose another name")
-    check_output(path)
-    if Path(path).suffix.lower() == ".csv":
+    _check_target(path, storage)
+    if _is_csv(path):
         from emg_ros.recordings.text.own_writer import CsvWriter
 
         return CsvWriter(Path(path), live)
     from emg_ros.recordings.bags.writer import BagWriter
 
     return BagWriter(Path(path), storage or STORAGES[0], live)
+
+
+def save(
+    recordings: Iterable[Recording],
+    path: PathLike,
+    storage: str | None = None,
+    inputs: Iterable[PathLike] = (),
+) -> None:
+    """Write recordings one after another, whole or not at all."""
+    _check_target(path, storage, inputs)
+    with written_whole(path) as draft, open_writer(draft, storage, live=False) as writer:
+        first, frame = None, None
+        for recording in recordings:
+            rate = recording.known_rate
+            size = CSV_FRAME if _is_csv(path) else max(1, round(BAG_FRAME_S * rate))
+            for frame in recording.frames(size, stream_id=frame.stream_id + 1 if frame else 1):
+                first = first or frame
+                if not frame.is_like(first):
+                    raise EmgError(
+                        f"{recording.name} differs from the first recording in channels, rate or "
+                        "unit; write each to a file of its own"
+                    )
+                writer.write(frame)
+
+
+def _is_csv(path: PathLike) -> bool:
+    return Path(path).suffix.lower() == ".csv"
+
+
+def _check_target(path: PathLike, storage: str | None, inputs: Iterable[PathLike] = ()) -> None:
+    if not Path(path).is_dir():
+        check_output(path, inputs)
+    if os.path.lexists(path):
+        raise EmgError(f"{path} exists already; choose another name")
+    if (storage and _is_csv(path)) or Path(path).suffix.lower() in OTHER_SUFFIXES:
+        raise EmgError(
+            f"cannot write {path}; give NAME.csv for a table, or a folder's name for a bag, "
+            "and --storage only for a bag"
+        )

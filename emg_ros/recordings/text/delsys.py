@@ -11,7 +11,8 @@ from emg_ros.recordings.text.layout import Layout
 from emg_ros.units import spelled
 
 _LABEL = re.compile(
-    r"Label: (.{1,200}?) Sampling frequency: (\d+(?:[.,;]\d+)?(?:e[-+]?\d{1,3})?) .{0,200}?Unit: (\S*)",
+    r"Label: (.{1,200}?) Sampling frequency: (\d+(?:[.,;]\d+)?(?:e[-+]?\d{1,3})?)"
+    r" .{0,200}?Unit: (\S*)",
     re.IGNORECASE,
 )
 

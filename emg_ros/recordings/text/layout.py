@@ -54,9 +54,10 @@ def late_lines(lines: Sequence[str]) -> list[str]:
 def find_layout(lines: Sequence[str], sample: Sequence[str], decimal: str | None) -> Layout | None:
     """Return None if the lines are not a table of numbers."""
     layout = _layout(lines, sample, Dialect.of(sample))
-    if layout and (layout.dialect.delimiter, layout.width) == (",", 2) and not layout.names:
-        if decimal == "," or (not decimal and _has_decimal_commas(layout, lines, sample)):
-            return _layout(lines, sample, replace(layout.dialect, delimiter=";"))
+    if not layout or layout.names or (layout.dialect.delimiter, layout.width) != (",", 2):
+        return layout
+    if decimal == "," or (not decimal and _has_decimal_commas(layout, lines, sample)):
+        return _layout(lines, sample, replace(layout.dialect, delimiter=";"))
     return layout
 
 

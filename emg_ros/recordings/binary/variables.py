@@ -1,0 +1,142 @@
+"""Named arrays, as MATLAB, NumPy and HDF5 files hold them: NinaPro's, BioPatRec's or anyone's."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from emg_ros.errors import EmgError
+from emg_ros.recordings.binary.series import NUMBERS, Series, sides
+from emg_ros.recordings.columns import SIGNAL_KINDS, Kind, kind, words
+from emg_ros.recordings.contents import Contents
+from emg_ros.recordings.limits import MAX_COLUMNS, check_size
+from emg_ros.recordings.options import Options, listed
+from emg_ros.recordings.recording import REST
+
+Variables = Mapping[str, Any]  # A path such as "recSession/tdata", to what has a shape and a dtype.
+FEWEST_SAMPLES = 2
+LABEL_SLACK = 2  # Some NinaPro files have a sample more than they have labels.
+_RATE = re.compile(
+    r"(emg )?(f ?s|s ?f|sr|s ?rate|s ?freq|f ?samp(le)?|rate|freq(uency)?"
+    r"|(sampling|sample|samp) ?(rate|freq(uency)?))( emg| hz)?"
+)
+
+
+def contents(variables: Variables, format: str, options: Options) -> Contents:
+    short = {_last(name): array for name, array in variables.items()}
+    if {"tdata", "sF", "cT", "rT", "mov"} <= set(short):
+        return _biopatrec(short)
+    signals = _signals(variables, options)
+    length = sides(next(iter(signals.values())))[0]
+    series = Series(length)
+    for name, array in signals.items():
+        _add_signal(series, _last(name), array)
+    rate = _rate(variables)
+    for column in series.columns:
+        column.rate = rate
+    for name, array in variables.items():
+        if name not in signals and _is_table(array) and sides(array)[1] == 1:
+            short_by, found = length - sides(array)[0], kind(_last(name))
+            slack = LABEL_SLACK if found is Kind.LABEL else 0
+            if abs(short_by) <= slack and (array.dtype.kind in NUMBERS or found is not Kind.TIME):
+                [column] = series.add(array, [_last(name)])
+                column.kind = Kind.OTHER if found in SIGNAL_KINDS else found
+                column.kind = Kind.LABEL if column.name.casefold() == "y" else column.kind
+    described = series.contents(format)
+    if "emg" in short and {"stimulus", "restimulus"} & set(short):
+        described.format, described.rest = "NinaPro", "0"
+    return described
+
+
+def _last(name: str) -> str:
+    return name.rpartition("/")[2]
+
+
+def _is_table(array: Any) -> bool:
+    return (
+        1 <= len(array.shape) <= 2 and min(array.shape) > 0 and max(array.shape) >= FEWEST_SAMPLES
+    )
+
+
+def _signals(variables: Variables, options: Options) -> Variables:
+    """Return one matrix, or several vectors that are each a channel."""
+    tables = {n: a for n, a in variables.items() if _is_table(a) and a.dtype.kind in NUMBERS}
+    deep = [name for name, array in variables.items() if len(array.shape) > 2]
+    if options.stream is None:
+        largest = max((math.prod(array.shape) for array in variables.values()), default=0)
+        # A list of electrodes or of settings is tiny beside the signal.
+        large = {n: a for n, a in tables.items() if 200 * math.prod(a.shape) > largest}
+        kinds = {n: Kind.EMG if _is_in_emg(n) else kind(_last(n)) for n in large}
+        groups = ({n: a for n, a in large.items() if kinds[n] is each} for each in SIGNAL_KINDS)
+        tables = next(filter(None, groups), {})
+        if {sides(array)[1] for array in tables.values()} != {1}:
+            tables = {n: a for n, a in tables.items() if n.casefold() != "y"}
+        elif (
+            len(set(map(sides, tables.values()))) == 1 and len({n.count("/") for n in tables}) == 1
+        ):
+            named = all(kinds[name] in (Kind.EMG, Kind.CHANNEL) for name in tables)
+            if named and len({name.rpartition("/")[0] for name in tables}) == 1 and not deep:
+                return {name: tables[name] for name in sorted(tables, key=_in_order)}
+    if not tables or (options.stream is None and any(kind(_last(n)) is Kind.EMG for n in deep)):
+        found = listed(f"{name} {array.shape}" for name, array in variables.items()) or "nothing"
+        raise EmgError(
+            f"it has no array of samples x channels, only {found}; save one, and call it emg"
+        )
+    name = options.one_stream({name: name for name in tables})
+    return {name: tables[name]}
+
+
+def _is_in_emg(path: str) -> bool:
+    folder, _, name = path.rpartition("/")
+    return kind(_last(folder)) is Kind.EMG and kind(name) in (Kind.PLAIN, Kind.CHANNEL)
+
+
+def _in_order(name: str) -> list[str]:
+    return [word.zfill(9) if word.isdigit() else word for word in words(name).split()]
+
+
+def _add_signal(series: Series, name: str, array: Any) -> None:
+    samples, count = sides(array)
+    check_size(samples, count if count > MAX_COLUMNS else 1)
+    if count > 1 and kind(name) is not Kind.EMG:
+        series.add(array, [""] * count)  # Such a matrix may have times and labels in it too.
+        return
+    names = [name or "ch1"] if count == 1 else [f"{name}{n + 1}" for n in range(count)]
+    for column in series.add(array, names):
+        column.kind = Kind.EMG
+
+
+def _rate(variables: Variables) -> float | None:
+    rates = {
+        words(_last(name)): float(np.ravel(array[()])[0])
+        for name, array in variables.items()
+        if math.prod(array.shape) == 1
+        and array.dtype.kind in NUMBERS
+        and _RATE.fullmatch(words(_last(name)))
+        and kind(name.rpartition("/")[0]) in (*SIGNAL_KINDS[:3], Kind.OTHER)
+    }
+    found = {rate for name, rate in rates.items() if "emg" in name} or set(rates.values())
+    return found.pop() if len(found) == 1 else None
+
+
+def _biopatrec(session: Variables) -> Contents:
+    """Each movement was recorded on its own: contraction, rest, contraction and so on."""
+    rate, on_s, off_s = (float(np.ravel(session[name][()])[0]) for name in ("sF", "cT", "rT"))
+    data = np.atleast_3d(session["tdata"][()])
+    length, channels, count = data.shape
+    movements = np.ravel(session["mov"][()])
+    if len(movements) < count or not on_s * rate >= 1 or not off_s >= 0:
+        raise EmgError("its recSession does not describe its own movements; save it again")
+    on = np.arange(length) % round((on_s + off_s) * rate) < round(on_s * rate)
+    names = np.array([*movements[:count], REST], object)
+    labels = names[np.where(on, np.arange(count)[:, None], count).ravel()]
+    series = Series(length * count, {length * n: 0 for n in range(1, count)})
+    signal = data.transpose(2, 0, 1).reshape(-1, channels)
+    for column in series.add(signal, [f"ch{n + 1}" for n in range(channels)], upright=True):
+        column.rate = rate
+    series.add(labels, ["label"])
+    return series.contents("BioPatRec")
