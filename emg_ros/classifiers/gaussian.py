@@ -55,13 +55,17 @@ class Gaussian(Gaussians):
         int | None,
         Setting("If given, a covariance is this many factors plus a diagonal.", low=0, high=100),
     ] = None
+    pooling: Annotated[
+        float, Setting("The weight in each covariance of the classes' mean one.", low=0, high=1)
+    ] = 0.0
 
     def fit(self, features: Floats, classes: Array) -> Gaussian:
         self.classes_, rows = np.unique(classes), self._standardised(features)
         groups = [rows[classes == each] for each in self.classes_]
         means = np.array([group.mean(axis=0) for group in groups])
         covariances = [self._covariance(g - mean) for g, mean in zip(groups, means, strict=True)]
-        self._place(means, np.array(covariances))
+        pooled = self.pooling * np.mean(covariances, axis=0)
+        self._place(means, (1 - self.pooling) * np.array(covariances) + pooled)
         return self
 
     def _covariance(self, centred: Floats) -> Floats:

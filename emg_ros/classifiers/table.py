@@ -24,7 +24,9 @@ CLASSIFIERS = Table(
 
 def register_classifier(name: str, classifier: type) -> None:
     """Let recipes name a subclass of Classifier."""
-    for method in ("fit", "predict_proba", "get_state", "set_state"):
-        if not hasattr(classifier, method):
-            raise EmgError(f"{classifier.__name__} has no {method}; subclass emg_ros.Classifier")
+    needed = "fit", "predict_proba", "get_state", "set_state"
+    if not isinstance(classifier, type) or not all(hasattr(classifier, each) for each in needed):
+        raise EmgError(
+            f"{classifier!r:.60} cannot be saved as arrays; give a subclass of emg_ros.Classifier"
+        )
     CLASSIFIERS.add(name, classifier)

@@ -47,7 +47,8 @@ def choose_code(confusion: Floats, commands: int, length: int) -> Code:
     if not 1 <= length <= 16 or outcomes**length > MOST_OUTCOMES:
         longest = int(np.log(MOST_OUTCOMES) / np.log(max(outcomes, 2)))
         raise EmgError(f"cannot search sequences of {length} gestures; choose 1 to {longest}")
-    if not 2 <= commands <= (most := min(gestures**length, MOST_COMMANDS)):
+    most = min(gestures**length, MOST_COMMANDS)
+    if not 2 <= commands <= most:
         raise EmgError(
             f"cannot give {commands} commands {length} of {gestures} gestures each; "
             f"ask for at least 2 and at most {most}, or change the length"
@@ -58,6 +59,9 @@ def choose_code(confusion: Floats, commands: int, length: int) -> Code:
     firsts = np.flatnonzero(np.ptp(candidates, axis=1) == 0).tolist()
     found = {_spread(candidates, overlap, commands, first) for first in firsts}
     codes = [Code(candidates[list(picks)], chances) for picks in sorted(found)]
+    if commands <= gestures:  # Plain repetition is the easiest to make, so it wins a tie.
+        repeated = candidates[firsts]
+        codes.insert(0, Code(repeated[list(_spread(repeated, overlap, commands, 0))], chances))
     return max(codes, key=lambda code: code.accuracy.sum())
 
 

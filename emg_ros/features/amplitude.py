@@ -14,27 +14,27 @@ from emg_ros.settings import Setting
 
 
 def root_mean_square(windows: Floats, rate: float = 0) -> Floats:
-    """sqrt(sum(x^2) / N)."""
+    """Root mean square: sqrt(sum(x^2) / N)."""
     return np.sqrt(dot(windows, windows) / windows.shape[-1])
 
 
 def mean_absolute_value(windows: Floats, rate: float = 0) -> Floats:
-    """sum(|x|) / N."""
+    """Mean absolute value: sum(|x|) / N."""
     return np.abs(windows).mean(axis=-1)
 
 
 def integrated_absolute_value(windows: Floats, rate: float = 0) -> Floats:
-    """sum(|x|), which Luppescu calls integrated EMG."""
+    """Integrated absolute value, or integrated EMG: sum(|x|)."""
     return np.abs(windows).sum(axis=-1)
 
 
 def variance(windows: Floats, rate: float = 0) -> Floats:
-    """sum(x^2) / (N - 1): the mean is taken to be zero (Luppescu, Table I)."""
+    """Variance about zero: sum(x^2) / (N - 1) (Luppescu, Table I)."""
     return dot(windows, windows) / (windows.shape[-1] - 1)
 
 
 def waveform_length(windows: Floats, rate: float = 0) -> Floats:
-    """sum(|x[n + 1] - x[n]|)."""
+    """Waveform length: sum(|x[n + 1] - x[n]|)."""
     return np.abs(np.diff(windows)).sum(axis=-1)
 
 

@@ -18,7 +18,7 @@ Threshold = Annotated[
 
 @dataclass
 class ZeroCrossings(Relative):
-    """How often x[n] x[n + 1] < 0, in a step larger than the threshold (Ferreira, 3.8)."""
+    """Zero crossings: x[n] x[n + 1] < 0, in a step larger than the threshold (Ferreira, 3.8)."""
 
     threshold: Threshold = 0.0
 
@@ -31,7 +31,7 @@ class ZeroCrossings(Relative):
 
 @dataclass
 class SlopeSignChanges(Relative):
-    """How often (x[n] - x[n - 1]) (x[n] - x[n + 1]) > threshold^2 (Ferreira, 3.10)."""
+    """Slope sign changes: (x[n] - x[n - 1]) (x[n] - x[n + 1]) > threshold^2 (Ferreira, 3.10)."""
 
     threshold: Threshold = 0.0
 
@@ -43,7 +43,7 @@ class SlopeSignChanges(Relative):
 
 @dataclass
 class WillisonAmplitude(Relative):
-    """How often |x[n + 1] - x[n]| > threshold (Luppescu, Table I)."""
+    """Willison amplitude: how often |x[n + 1] - x[n]| > threshold (Luppescu, Table I)."""
 
     threshold: Threshold = 0.05
 

@@ -52,22 +52,28 @@ class Descriptor(Relative):
 
 
 class F1(Descriptor):
+    """TD-PSD from f = log(m0)."""
+
     def plain(self, moments: Moments) -> Floats:
         return _log(moments.m0)
 
 
 class F2(Descriptor):
+    """TD-PSD from f = log|m0 - m2|."""
+
     def plain(self, moments: Moments) -> Floats:
         return _log(moments.m0 - moments.m2)
 
 
 class F3(Descriptor):
+    """TD-PSD from f = log|m0 - m4|."""
+
     def plain(self, moments: Moments) -> Floats:
         return _log(moments.m0 - moments.m4)
 
 
 class F4(Descriptor):
-    """Sparseness."""
+    """TD-PSD from sparseness, f = log(m0 / sqrt(|m0 - m2| |m0 - m4|))."""
 
     def plain(self, moments: Moments) -> Floats:
         m0 = moments.m0
@@ -75,14 +81,14 @@ class F4(Descriptor):
 
 
 class F5(Descriptor):
-    """Irregularity: zero crossings over peaks."""
+    """TD-PSD from irregularity, f = m2 / sqrt(m0 m4)."""
 
     def plain(self, moments: Moments) -> Floats:
         return moments.m2 / np.sqrt(moments.m0 * moments.m4)
 
 
 class F6(Descriptor):
-    """The ratio of the waveform lengths."""
+    """TD-PSD from f = log(sum(|first differences|) / sum(|second differences|))."""
 
     def plain(self, moments: Moments) -> Floats:
         return _log(np.abs(moments.slopes).sum(axis=-1)) - _log(np.abs(moments.bends).sum(axis=-1))

@@ -10,11 +10,12 @@ from emg_ros.arrays import Floats
 from emg_ros.features.filters import NO_FILTER, Corner, Order, highpass
 
 BLOCK_S = 0.2
+BLOCK_SAMPLES = 100  # With fewer, the mean of raw EMG would itself swing too much.
 
 
 def is_envelope(rate: float, signals: Sequence[Floats]) -> bool:
     """Say whether a contraction moves the signal's level. Raw EMG only swings more widely."""
-    length = max(8, round(BLOCK_S * rate))
+    length = max(BLOCK_SAMPLES, round(BLOCK_S * rate))
     blocks = [s[: len(s) // length * length].reshape(-1, length, s.shape[1]) for s in signals]
     levels = np.concatenate([block.mean(axis=1) for block in blocks])
     swings = np.concatenate([block.std(axis=1) for block in blocks])

@@ -20,7 +20,7 @@ class Relative(Feature):
         return 2
 
     def fit(self, windows: Floats, rate: float) -> Relative:
-        require_length(type(self).__name__, windows, rate, self.shortest)
+        require_length(type(self).__name__.lower(), windows, rate, self.shortest)
         level = np.sqrt(np.mean(windows**2, axis=(0, 2)))
         self.rate_ = rate
         self.level_ = np.where(level > 0, level, level.max() or 1)

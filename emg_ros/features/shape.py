@@ -13,7 +13,7 @@ from emg_ros.settings import Setting
 
 
 class Skewness(Relative):
-    """The third central moment over the cubed deviation, corrected for bias (3.12 and 3.13)."""
+    """The third central moment over the cubed deviation, corrected for bias (Ferreira, 3.12)."""
 
     shortest = 3
 
@@ -26,7 +26,7 @@ class Skewness(Relative):
 
 
 class Hjorth(Relative):
-    """Activity s0^2, mobility s1 / s0 and complexity s2 s0 / s1^2 (3.17 to 3.19).
+    """Activity s0^2, mobility s1 / s0 and complexity s2 s0 / s1^2 (Ferreira, 3.17 to 3.19).
 
     s0, s1 and s2 are the deviations of the window and of its first and second differences.
     """
@@ -44,7 +44,7 @@ class Hjorth(Relative):
 
 @dataclass
 class Burg(Relative):
-    """The a[i] of the prediction x[n] = -sum(a[i] x[n - i]), by Burg's method (3.20 to 3.23)."""
+    """The a[i] of the AR prediction x[n] = -sum(a[i] x[n - i]), by Burg's method (Ferreira, 3.20)."""
 
     order: Annotated[int, Setting("How many coefficients.", low=1, high=64)] = 7
 

@@ -16,7 +16,7 @@ class Spectral(Relative):
 
 
 class MeanFrequency(Spectral):
-    """sum(f A^2) / sum(A^2)."""
+    """sum(f A^2) / sum(A^2), where A is the DFT's magnitude at f Hz."""
 
     def formula(self, windows: Floats) -> Floats:
         frequencies, amplitudes = self.spectrum(windows)
@@ -34,7 +34,7 @@ class MedianFrequency(Spectral):
 
 
 class ModifiedMeanFrequency(Spectral):
-    """sum(f A) / sum(A)."""
+    """sum(f A) / sum(A), where A is the DFT's magnitude at f Hz."""
 
     def formula(self, windows: Floats) -> Floats:
         frequencies, amplitudes = self.spectrum(windows)

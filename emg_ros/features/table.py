@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Callable
 from typing import Any
 
+from emg_ros.errors import EmgError
 from emg_ros.features.base import Feature, Formula
 from emg_ros.parts import Choice, Table
 
@@ -67,4 +69,19 @@ def build_feature(choice: Choice) -> Feature:
 
 def register_feature(name: str, feature: Callable[..., Any]) -> None:
     """Let recipes name a function of (windows, rate), or a subclass of Feature."""
+    if not _is_feature(feature):
+        raise EmgError(
+            f"{feature!r:.60} is not a feature; "
+            "give a function of (windows, rate), or a subclass of emg_ros.Feature"
+        )
     FEATURES.add(name, feature)
+
+
+def _is_feature(feature: Callable[..., Any]) -> bool:
+    if inspect.isclass(feature):
+        return issubclass(feature, Feature)
+    try:
+        inspect.signature(feature).bind_partial("windows", "rate")
+    except (TypeError, ValueError):
+        return False
+    return True

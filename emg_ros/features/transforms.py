@@ -33,7 +33,7 @@ def fourier(windows: Floats, rate: float = 0) -> Floats:
 
 @dataclass
 class ShortTimeFourier(Feature):
-    """`fourier` of each Hann-weighted frame. The last frame ends with the window."""
+    """The DFT's magnitudes in each Hann-weighted frame. The last frame ends with the window."""
 
     frame_ms: Annotated[float, Setting("The length of a frame.", "ms", 1, 10000)] = 62.5
     hop_ms: Annotated[float, Setting("From one frame to the next.", "ms", 1, 10000)] = 31.25
@@ -77,19 +77,25 @@ class Wavelet(Feature):
     ] = "rms"
 
     def fit(self, windows: Floats, rate: float) -> Wavelet:
-        families = require("pywt", "wavelets").wavelist(kind="discrete")
-        if self.family not in families:
+        pywt = require("pywt", "wavelets", "training with the feature wavelet")
+        if self.family not in (families := pywt.wavelist(kind="discrete")):
             raise unknown("feature wavelet: unknown family", self.family, families)
         require_length("wavelet", windows, rate, 2**self.levels)
+        self.filters_ = np.array(pywt.Wavelet(self.family).filter_bank[:2]).T  # Taps x (low, high).
         return self
 
     def transform(self, windows: Floats) -> Floats:
-        split, bands = require("pywt", "wavelets").dwt, [windows]
+        bands = [windows]
         for _ in range(self.levels):
             count = len(bands) if self.packet else 1
-            bands[:count] = [
-                half for band in bands[:count] for half in split(band, self.family, "periodization")
-            ]
+            bands[:count] = [half for band in bands[:count] for half in self._halves(band)]
         if self.values == "rms":
             bands = [root_mean_square(band)[..., None] for band in bands]
         return np.concatenate(bands, axis=-1).reshape(len(windows), -1)
+
+    def _halves(self, band: Floats) -> Floats:
+        """Return the lower and the upper half. A band of odd length repeats its last value."""
+        length, taps = band.shape[-1], len(self.filters_)
+        places = np.arange(0, length, 2)[:, None] + taps // 2 - np.arange(taps)
+        places = np.minimum(places % (length + length % 2), length - 1)
+        return np.moveaxis(band[..., places] @ self.filters_, -1, 0)

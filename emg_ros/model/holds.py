@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
 from typing import Annotated
 
 import numpy as np
@@ -35,9 +34,8 @@ def steady(
             return take
         cues = take.cues.copy()
         unsettled = round(settle_ms * take.known_rate / 1000) + windowing.length - 1
-        for (_, _, before), (start, stop, _) in pairwise(take.holds()):
-            if before:
-                cues[start : start + min(unsettled, (stop - start) // 2)] = UNLABELLED
+        for start, stop, _ in take.holds()[1:]:
+            cues[start : start + min(unsettled, (stop - start) // 2)] = UNLABELLED
         return replace(take, cues=cues)
 
     return [trimmed(take) for take in takes]
