@@ -6,7 +6,7 @@ import json
 import os
 import subprocess
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -28,8 +28,10 @@ class Processes:
         self._namespace, self._folder = namespace, folder
         self.children: dict[str, subprocess.Popen[bytes]] = {}
 
-    def start(self, name: str, parameters: Mapping[str, object]) -> None:
-        words = [*command(name), "--ros-args", "-r", f"__ns:={self._namespace}"]
+    def start(
+        self, name: str, parameters: Mapping[str, object], program: Sequence[str] = ()
+    ) -> None:
+        words = [*(program or command(name)), "--ros-args", "-r", f"__ns:={self._namespace}"]
         for key, value in parameters.items():
             words += ["-p", f"{key}:={json.dumps(value, ensure_ascii=False)}"]
         with (self._folder / f"{name}.log").open("wb") as log:
