@@ -1,6 +1,6 @@
 """control_msgs and moveit_msgs have no wheels, so the tests build the little they need of them.
 
-The build takes about a minute, and is kept in build/. A ROS 2 that has the real ones uses those.
+The build takes half a minute, and is kept in build/. A ROS 2 that has the real ones uses those.
 """
 
 import fcntl
@@ -63,5 +63,5 @@ def _build(package, folder, prefix):
     shutil.rmtree(folder)
 
 
-if __name__ == "__main__":
+if __name__ == "__main__" and find_spec("rclpy"):
     environment()

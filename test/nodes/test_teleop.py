@@ -1,0 +1,107 @@
+"""Teleop and the simulated arm, with no other node."""
+
+import pytest
+from ros_graph import skip_without_ros
+
+skip_without_ros()
+
+from builtin_interfaces.msg import Duration, Time
+from geometry_msgs.msg import PointStamped
+from std_srvs.srv import Trigger
+from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
+from wearer import Wearer, decoder
+
+from emg_ros.control.robots import load_profile
+from emg_ros.control.teleop import Teleop
+from emg_ros.msg import Gesture
+from emg_ros.nodes.teleop_messages import intent_of, status_message, status_of
+
+
+def test_an_outside_program_needs_only_the_usual_fields(ros):
+    nodes = ros.start("teleop"), ros.start("sim_arm")
+    message = Gesture(label="rest", labels=["rest", "flexion"], posteriors=[0.5, 0.5])
+    publisher = ros.publisher(Gesture, "emg/gesture")
+    ros.node.create_timer(0.05, lambda: publisher.publish(message))
+    wearer = Wearer(ros, "simulated", lambda gesture: setattr(message, "label", gesture))
+    wearer.get_ready()
+    assert [wearer.joints[name] for name in ("wrist_flex", "wrist_roll", "gripper")] == [0, 0, 0.8]
+    wearer.move("flexion", "wrist_flex", 0.1)
+    wearer.move("supination", "wrist_roll", -0.1)
+    wearer.move("close", "gripper", -0.3)
+    wearer.move("open", "gripper", 0.1)
+    assert [node.interrupt() for node in nodes] == [0, 0]
+
+
+def test_gains_modes_and_a_stop_on_the_simulated_arm(ros):
+    ros.start("teleop", **{"gains.flexion": 0})
+    with decoder(ros) as intend:
+        wearer = Wearer(ros, "simulated", intend)
+        assert "check the arm's driver" in wearer.told("joint_states").message
+        ros.start("sim_arm")
+        wearer.make("flexion", lambda: wearer.status.reason == "weak")
+        assert not ros.set_parameter("teleop", "gains.flexion", 5.0).successful
+        assert not ros.set_parameter("teleop", "robot", "ur").successful
+        assert ros.set_parameter("teleop", "gains.flexion", 0.5).successful
+        wearer.move("flexion", "wrist_flex", 0.1)
+        assert wearer.status.gains[wearer.status.gestures.index("flexion")] == 0.5
+
+        wearer.switch_to("cartesian")
+        wearer.move("open", "shoulder_lift", 0.1)
+        wearer.stopping_time(lambda: wearer.call("stop"))
+        values = {pair.key: pair.value for pair in ros.says("teleop", "stopped").values}
+        assert (values["state"], values["mode"]) == ("stopped", "cartesian")
+        assert wearer.call("reset").message == "enabled, in the cartesian mode"
+
+
+def test_the_simulated_arm_takes_what_a_controller_takes(ros):
+    balls, wearer = ros.collect(PointStamped, "sim_arm/ball"), Wearer(ros, "simulated", None)
+    ros.start("sim_arm")
+    publisher = ros.publisher(JointTrajectory, "sim_arm/joint_trajectory")
+    point = JointTrajectoryPoint(positions=[0.3], time_from_start=Duration(nanosec=200_000_000))
+    trajectory = JointTrajectory(joint_names=["wrist_roll"], points=[point])
+    trajectory.header.stamp = Time(sec=1)
+    ros.until(lambda: publisher.publish(trajectory) or ros.reports("sim_arm"))
+    ros.says("sim_arm", "ends in the past")
+    trajectory.header.stamp = Time()
+    publisher.publish(trajectory)
+    ros.until(lambda: wearer.joints.get("wrist_roll") == 0.3)
+    assert ros.call(Trigger, "sim_arm/reset").success
+    ros.until(lambda: wearer.joints["wrist_roll"] == 0)
+    assert ros.until(lambda: balls)[-1].point.x == 0.43
+
+
+@pytest.mark.parametrize(
+    ("parameters", "words"),
+    [
+        ({"robot": "ur5"}, "'ur5'; choose from fr3"),
+        ({"speed_scale": 2}, "speed_scale is 2"),
+        ({"gains.wave": 1.0}, "no mode uses 'wave'"),
+    ],
+)
+def test_a_bad_value_stops_start_up_in_one_line(ros, parameters, words):
+    teleop = ros.start("teleop", **parameters)
+    assert teleop.wait(60) == 1
+    [line] = teleop.output.splitlines()
+    assert words in line
+
+
+@pytest.mark.parametrize(
+    ("fields", "moves"),
+    [
+        ({}, True),
+        ({"usable": True}, True),
+        ({"usable": True, "strength": 0.5}, True),
+        ({"strength": 1.0}, False),
+        ({"usable": True, "fault": "a gap"}, False),
+        ({"rate": 200.0, "step": 0.05}, False),
+        ({"rate": 200.0, "step": 0.05, "usable": True}, False),
+    ],
+)
+def test_only_a_bare_label_is_taken_on_trust(fields, moves):
+    intent = intent_of(Gesture(label="open", **fields))
+    assert (intent.gesture == "open" and intent.strength > 0) == moves
+
+
+def test_a_status_survives_its_message():
+    status = Teleop(load_profile("fr3")).status(0.0)
+    assert status_of(status_message(status)) == status

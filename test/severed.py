@@ -1,0 +1,68 @@
+"""The whole chain behind a board on a pseudo-terminal, cut in every way while the arm moves."""
+
+import signal
+from functools import partial
+from itertools import cycle
+
+from boards import Board
+from wearer import Wearer
+
+from emg_ros import save, train
+from emg_ros.control.robots import load_profile
+from emg_ros.model.recipe import load_recipe
+from emg_ros.sources.forearm import Forearm
+from emg_ros.sources.simulated import simulated_recording
+
+TURNS = {"pronation": 0.03, "supination": -0.03}
+NODES = ("driver", "classifier", "decoder", "teleop")
+CHANNELS = 4
+
+
+class ForearmBoard(Board):
+    """An Arduino on the simulated forearm."""
+
+    rate = 500
+
+    def __init__(self, folder):
+        super().__init__(folder)
+        self.forearm, self.gesture = Forearm(self.rate, CHANNELS, seed=3), "rest"
+        self._intended, self._rows = "rest", []
+
+    def power_on(self):
+        self.start()
+
+    def encode(self, number):
+        if self.gesture != self._intended:
+            self._intended = self.gesture
+            self.forearm.intend(self._intended)
+        self._rows = self._rows or self.forearm.take(10).tolist()
+        return ",".join(f"{value:.4f}" for value in self._rows.pop(0)).encode() + b"\r\n"
+
+
+def stopping_times(ros, robot, **recipe):
+    """Yield the name of each cut, and how many seconds the arm went on after it."""
+    model, turns = ros.folder / "forearm.model", cycle(TURNS.items())
+    joint = load_profile(robot).modes["wrist"]["pronation"][1:]
+    recording = simulated_recording(list(TURNS), rate=ForearmBoard.rate, channels=CHANNELS)
+    save(train(recording, load_recipe().changed(**recipe)), model)
+    with ForearmBoard(ros.folder) as board:
+        source = f"arduino:{board.path},baud=115200"
+        start = partial(ros.start, source=source, rate=board.rate, model=model, robot=robot)
+        nodes = {name: start(name) for name in NODES}
+        wearer = Wearer(ros, robot, partial(setattr, board, "gesture"))
+
+        def stopping_time(cut):
+            gesture, travel = next(turns)
+            wearer.get_ready()
+            wearer.move(gesture, joint, travel)
+            return wearer.stopping_time(cut)
+
+        for name, node in nodes.items():
+            yield f"freeze {name}", stopping_time(partial(node.send_signal, signal.SIGSTOP))
+            node.send_signal(signal.SIGCONT)
+        yield "unplug the board", stopping_time(board.unplug)
+        board.plug_in()
+        for name, node in nodes.items():
+            yield f"kill {name}", stopping_time(node.kill)
+            if name != NODES[-1]:
+                start(name)

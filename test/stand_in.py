@@ -1,0 +1,202 @@
+"""Stands in for a robot's controllers, with the rules of their sources and none of our code.
+
+usage: stand_in.py ROBOT DISTRO --ros-args ...
+
+It prints a line that starts with REFUSED for whatever a real one would drop or should not get.
+"""
+
+import math
+import random
+import sys
+import time
+from contextlib import suppress
+from typing import NamedTuple
+
+import rclpy
+from control_msgs.action import GripperCommand, ParallelGripperCommand
+from geometry_msgs.msg import TwistStamped
+from moveit_msgs.msg import ServoStatus
+from moveit_msgs.srv import ServoCommandType
+from rclpy.action import ActionServer
+from rclpy.executors import ExternalShutdownException
+from rclpy.node import Node
+from sensor_msgs.msg import JointState
+from stand_in_facts import FACTS
+from std_msgs.msg import Int8
+from std_srvs.srv import Trigger
+from trajectory_msgs.msg import JointTrajectory
+
+PERIOD_S = 0.02
+OBJECT = 0.4  # The fingers meet something at this share of their stroke.
+STALL_S, SERVO_TIMEOUT_S = 1.0, 0.1
+SINGULAR = 0.15  # Servo halts when it has moved the arm this far.
+
+
+class Segment(NamedTuple):
+    began: float
+    seconds: float
+    start: dict
+    end: dict
+
+
+def refuse(why):
+    print(f"REFUSED {why}", flush=True)
+
+
+def seconds(span):
+    return span.sec + span.nanosec / 1e9
+
+
+class Arm:
+    """joint_trajectory_controller, with its default parameters."""
+
+    def __init__(self, node, facts):
+        self.positions, self.segment, self._wraps = dict(facts.joints), None, facts.wraps
+        topic = f"{facts.controller}/joint_trajectory"
+        node.create_subscription(JointTrajectory, topic, self._follow, 1)
+
+    def advance(self):
+        if self.segment:
+            began, span, start, end = self.segment
+            share = min((time.monotonic() - began) / span, 1)
+            self.positions = {name: start[name] + share * (end[name] - start[name]) for name in end}
+        for name in self._wraps:
+            self.positions[name] = math.remainder(self.positions[name], math.tau)
+
+    def _follow(self, message):
+        if sorted(message.joint_names) != sorted(self.positions):
+            return refuse(f"the joints {message.joint_names}")
+        if len(message.points) != 1 or seconds(message.header.stamp):
+            return refuse("a trajectory that is empty, long, or bound to the sender's clock")
+        [point] = message.points
+        if len(point.positions) != len(self.positions) or any(point.velocities) or point.effort:
+            return refuse(f"the point {point}")
+        self.advance()
+        span, end = seconds(point.time_from_start), {}
+        for name, target in zip(message.joint_names, point.positions, strict=True):
+            way = target - self.positions[name]
+            way = math.remainder(way, math.tau) if name in self._wraps else way
+            if not (abs(way) < 0.3 and 0 < span <= 0.2):
+                return refuse(f"a jump of {name} by {way} in {span} s")
+            end[name] = self.positions[name] + way
+        self.segment = Segment(time.monotonic(), span, dict(self.positions), end)
+        return None
+
+
+class Gripper:
+    """A new goal ends the last. A stall is aborted, and its target stays commanded."""
+
+    def __init__(self, node, facts, distro):
+        self._facts, self._parallel = facts, facts.parallel and distro != "humble"
+        self._kind = ParallelGripperCommand if self._parallel else GripperCommand
+        self._share = self._target = self._moved = 0.0
+        self._goal = None
+        self._server = ActionServer(
+            node, self._kind, facts.action, self._conclude, handle_accepted_callback=self._accept
+        )
+
+    @property
+    def position(self):
+        return self._facts.open + self._share * (self._facts.closed - self._facts.open)
+
+    def advance(self):
+        stride, before = 2 * PERIOD_S, self._share
+        self._share = min(max(self._target, before - stride), before + stride, OBJECT)
+        if self._share != before:
+            self._moved = time.monotonic()
+        if self._share == self._target or time.monotonic() - self._moved > STALL_S:
+            self._end_goal()
+
+    def _accept(self, goal):
+        self._end_goal()
+        command, facts = goal.request.command, self._facts
+        positions = command.position if self._parallel else [command.position]
+        share = (positions[0] - facts.open) / (facts.closed - facts.open)
+        if len(positions) != 1 or not -1e-6 <= share <= 1 + 1e-6:
+            refuse(f"the goal {command}")
+        if facts.needs_effort and not command.max_effort > 0:
+            refuse("a grasp with no force")
+        self._goal, self._target, self._moved = goal, share, time.monotonic()
+
+    def _end_goal(self):
+        if self._goal:
+            self._goal.reached = self._share == self._target
+            self._goal = self._goal.execute()
+
+    def _conclude(self, goal):
+        if goal.reached:
+            goal.succeed()
+        else:
+            goal.abort()
+            print("aborted a goal", flush=True)
+        return self._kind.Result(reached_goal=goal.reached, stalled=not goal.reached)
+
+
+class Servo:
+    """MoveIt Servo. For simplicity, motion along z turns the second joint alone."""
+
+    def __init__(self, node, facts, distro, arm):
+        self._node, self._facts, self._arm, self._humble = node, facts, arm, distro == "humble"
+        self._ready, self._twist, self._travel = False, TwistStamped(), 0.0
+        node.create_subscription(TwistStamped, "servo_node/delta_twist_cmds", self._take, 1)
+        self._status = node.create_publisher(
+            Int8 if self._humble else ServoStatus, "servo_node/status", 1
+        )
+        if self._humble:
+            node.create_service(Trigger, "servo_node/start_servo", self._start)
+        else:
+            node.create_service(ServoCommandType, "servo_node/switch_command_type", self._start)
+
+    def advance(self):
+        age = self._node.get_clock().now().nanoseconds / 1e9 - seconds(self._twist.header.stamp)
+        step = 2 * self._twist.twist.linear.z * PERIOD_S if age < SERVO_TIMEOUT_S else 0
+        code = 2 if self._travel + step > SINGULAR else 0
+        if step and not code:
+            self._travel += step
+            self._arm.segment = None
+            self._arm.positions[list(self._facts.joints)[1]] += step
+        self._status.publish(Int8(data=code) if self._humble else ServoStatus(code=code))
+
+    def _start(self, request, response):
+        if self._humble and self._ready:
+            print("restarted Servo", flush=True)
+        self._ready = response.success = self._humble or request.command_type == request.TWIST
+        return response
+
+    def _take(self, twist):
+        if not self._ready or twist.header.frame_id != self._facts.frame:
+            refuse(f"the twist {twist}")
+        else:
+            self._twist = twist
+
+
+def main(robot, distro):
+    facts, node, chance = FACTS[robot], Node("stand_in"), random.Random(0)
+    arm, gripper = Arm(node, facts), Gripper(node, facts, distro)
+    parts = [arm, gripper, *([Servo(node, facts, distro, arm)] if facts.frame else [])]
+    arm_states, gripper_states = (node.create_publisher(JointState, t, 10) for t in facts.topics)
+
+    def report(publisher, positions):
+        names = chance.sample(list(positions), len(positions))
+        state = JointState(name=names, position=[positions[name] for name in names])
+        state.header.stamp = node.get_clock().now().to_msg()
+        publisher.publish(state)
+
+    def advance():
+        for part in parts:
+            part.advance()
+        report(arm_states, arm.positions | {"unreported_joint": math.nan})
+
+    node.create_timer(PERIOD_S, advance)
+    node.create_timer(1 / 15, lambda: report(gripper_states, {facts.finger: gripper.position}))
+    rclpy.spin(node)
+
+
+if __name__ == "__main__":
+    rclpy.init()
+    with suppress(KeyboardInterrupt, ExternalShutdownException):
+        try:
+            main(*sys.argv[1:3])
+        except Exception:
+            if rclpy.ok():  # Otherwise a signal has shut ROS down under a callback.
+                raise
