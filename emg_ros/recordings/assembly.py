@@ -35,24 +35,32 @@ def pieces(contents: Contents, options: Options, name: str, labelled: bool) -> I
     fixed = None if pattern is None else label_in_name(name, pattern)
     if not labelled or fixed or label in channels:
         label = None
-    about = {"rate": rate, "unit": unit, "limits": contents.limits, "format": contents.format}
-    about |= {"channel_names": tuple(column.name for column in channels), "name": name}
-    rows = 0
+    about = Recording(np.empty((0, count)), rate, unit=unit, limits=contents.limits, name=name)
+    about = replace(about, channel_names=tuple(c.name for c in channels), format=contents.format)
+    rows, has_nan = 0, False
     for piece in contents.read(Request(channels, [clock.column] if clock else [], label)):
         if not len(piece):
             continue
-        rows += len(piece)
-        check_size(rows, count)
-        labels, cues = (
-            ((fixed,), np.zeros(len(piece), int)) if fixed else (piece.labels, piece.cues)
-        )
-        if cues is not None:
-            labels, cues = naming.apply(labels, cues)
         with np.errstate(all="ignore"):
             signal = piece.signal[:, :count] * scales
             jumps = clock.gaps(piece.signal[:, count], rate or clock.rate) if clock else {}
-        gaps = {**jumps, **piece.gaps}
-        yield replace(piece, signal=signal, labels=labels, cues=cues, gaps=gaps, **about)  # type: ignore[arg-type]
+        if not has_nan and (has_nan := not np.isfinite(signal).all()):
+            row, n = np.argwhere(~np.isfinite(signal))[0].tolist()
+            where = f"sample {rows + row + 1} of {channels[n].name}"
+            contents.note(f"some samples are blank, NaN or infinite; the first is {where}")
+        rows += len(piece)
+        check_size(rows, count)
+        if fixed:
+            piece = replace(piece, labels=(fixed,), cues=np.zeros(len(piece), int))
+        piece = naming.apply(piece) if fixed or label else piece
+        yield replace(
+            about,
+            signal=signal,
+            labels=piece.labels,
+            cues=piece.cues,
+            gaps={**jumps, **piece.gaps},
+            first_samples=piece.first_samples,
+        )
     if not rows:
         raise EmgError("it holds no samples; check that it is the right file, or record again")
     if advice := naming.advice():

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from emg_ros.arrays import Ints
 from emg_ros.errors import EmgError
 from emg_ros.recordings.limits import MAX_LABELS
 from emg_ros.recordings.options import Options, listed
-from emg_ros.recordings.recording import REST, UNLABELLED
+from emg_ros.recordings.recording import REST, UNLABELLED, Recording
 
 USUAL = (
     REST,
@@ -47,13 +48,16 @@ class Naming:
 
     def __init__(self, options: Options, rest: str | None) -> None:
         self._rest = None if options.rest is None else _tidy(str(options.rest)).casefold()
-        self._names = {} if rest is None or self._rest else {rest: REST}
+        self._names = {} if rest is None or self._rest is not None else {rest: REST}
         self._names |= _names(options.label_names or {})
         self._spellings = {name: name for name in USUAL}
         self.found: dict[str, None] = {}
 
-    def apply(self, labels: Sequence[str], cues: Ints) -> tuple[tuple[str, ...], Ints]:
+    def apply(self, piece: Recording) -> Recording:
         codes: dict[str, int] = {}
+        labels, cues = piece.labels, piece.cues
+        if cues is None:
+            labels, cues = ("",), np.zeros(len(piece), int)
         names = map(self._name, labels)
         own = [codes.setdefault(name, len(codes)) if name else UNLABELLED for name in names]
         self.found |= dict.fromkeys(codes)
@@ -62,7 +66,7 @@ class Naming:
                 f"it has over {MAX_LABELS} different labels, which is the limit; "
                 "give the column of gestures with --label-column, or none"
             )
-        return tuple(codes), np.array([*own, UNLABELLED], np.int16)[cues]
+        return replace(piece, labels=tuple(codes), cues=np.array(own, np.int16)[cues])
 
     def advice(self) -> str:
         if self.found and REST not in self.found and all(map(_WHOLE.fullmatch, self.found)):

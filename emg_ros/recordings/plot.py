@@ -55,9 +55,10 @@ def _figure(recording: Recording, palette: Any) -> Any:
             shown = f" {label[:24]}" if spans and not channel else None
             axis.broken_barh(spans, (0, 1), color=shade, alpha=0.4, lw=0, label=shown, **upright)
         if gaps := [row / rate for row in recording.gaps][:MOST_MARKS]:
-            axis.vlines(gaps, 0, 1, "red", lw=0.8, label=None if channel else "gap", **upright)
+            axis.vlines(gaps, 0, 1, "red", lw=0.8, label=None if channel else " gap", **upright)
         axis.set_ylabel(recording.channel_names[channel][-24:], rotation=0, ha="right", va="center")
         axis.margins(x=0)
+    figure.align_ylabels(axes)
     axes[-1].set_xlabel("seconds of signal" if recording.rate else "samples")
     title = [Path(recording.name).name, *([f"in {recording.unit}"] if recording.unit else [])]
     title += [f"the first {count} of {recording.channels} channels"] * (count < recording.channels)

@@ -121,7 +121,7 @@ def contents(path: Path, options: Options, stack: ExitStack) -> Contents:
             for signal in signals:
                 signal[name] = _text(file.read(size))
         stored = path.stat().st_size - 256 * (1 + len(signals))
-    width, record_s = 3 if header[0] else 2, _number(_text(header[244:252]))
+    width, record_s = 3 if header.startswith(b"\xff") else 2, _number(_text(header[244:252]))
     edges = list(accumulate((width * int(signal["samples"]) for signal in signals), initial=0))
     if edges != sorted(edges) or stored < 0:
         raise ValueError("not a header")
@@ -129,7 +129,7 @@ def contents(path: Path, options: Options, stack: ExitStack) -> Contents:
     records = min(whole, stated) if stated > 0 else whole
     edf = Edf(path, width, signals, edges, record_s, records, header[195:197] == b"+D")
     columns = [_column(edf, index) for index in range(len(signals))]
-    found = Contents("BDF" if header[0] else "EDF", columns, edf.read, is_described=True)
+    found = Contents("BDF" if width == 3 else "EDF", columns, edf.read, is_described=True)
     fastest = max((c.rate or 0 for c in columns if c.kind in SIGNAL_KINDS), default=0)
     found.samples = records * record_s * fastest
     if whole < stated:

@@ -47,6 +47,8 @@ def _discover(contents: Contents, layout: Layout) -> bool:
     for column in contents.columns:
         # A sensor's name stands over its first column, and every sensor has an "EMG 1".
         sensor = sensors.get(column.index) or sensor
-        if column.kind in SIGNAL_KINDS and sensor:
+        if not column.named:
+            column.kind = Kind.EMPTY  # Version 2 lists its markers to the right of the signals.
+        elif column.kind in SIGNAL_KINDS and sensor:
             column.name = f"{sensor}: {column.name}"
     return True

@@ -41,7 +41,9 @@ def is_detail(cells: Sequence[str]) -> bool:
     """Say whether a row holds units, rates or dashes."""
     texts = [cell.strip("()[]")[:40].casefold() for cell in cells if cell]
     known = [spelled(text) or text in SECONDS or _DETAIL.fullmatch(text) for text in texts]
-    return 2 * sum(map(bool, known)) > len(texts) and not any(map(is_number, texts))
+    # Trigno Discover puts the names of its marker columns after the periods.
+    periods = bool(texts) and texts[0][:1].isdigit() and bool(known[0])
+    return (periods or 2 * sum(map(bool, known)) > len(texts)) and not any(map(is_number, texts))
 
 
 def is_numbering(cells: Sequence[str], fewest: int = 4) -> bool:

@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from statistics import median_high
 
 from emg_ros.recordings.limits import check_columns
 from emg_ros.recordings.text.cells import (
@@ -69,7 +70,7 @@ def _layout(lines: Sequence[str], sample: Sequence[str], dialect: Dialect) -> La
     numeric = [n for n in range(width) if 2 * sum(is_number(row[n]) for row in rows) > len(rows)]
     if not numeric:
         return None
-    used = max(len(trimmed(row)) for row in rows)
+    used = median_high(len(trimmed(row)) for row in rows)
     starts = (n for n, line in enumerate(lines[:TITLE_LINES]) if _is_row(line, dialect, numeric))
     start = next(starts, None)
     if start is None:

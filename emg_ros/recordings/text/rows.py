@@ -29,7 +29,7 @@ class Rows:
         self._text, self._layout, self._request = text, layout, request
         self._dialect, self._columns = layout.dialect, request.numbers
         self._names = trimmed(layout.names)
-        self._widest = max(layout.width, len(layout.names))
+        self._widest = max(layout.width, len(layout.names), *map(len, layout.details))
         self._narrowest = max([layout.numbers, *(c.index + 1 for c in request.channels)])
         self._skipped = Skipped(text)
         # Rows with a blank channel wait here: at the end of a file they are only padding.
