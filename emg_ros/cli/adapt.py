@@ -1,27 +1,34 @@
 from __future__ import annotations
 
 import argparse
+from typing import get_args
 
+from emg_ros.cli.printing import say
 from emg_ros.cli.reading import add_reading_arguments, read_recording
 from emg_ros.files import check_output
 from emg_ros.model.adaptation import adapt
 from emg_ros.model.model_file import load, save
+from emg_ros.model.widrow_hoff import Scheme, with_scheme
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("model", metavar="MODEL", help="the model to start from; it is not changed")
     parser.add_argument("files", nargs="+", metavar="FILE", help="new labelled recordings")
     parser.add_argument("--out", required=True, metavar="MODEL", help="the model file to write")
+    parser.add_argument("--scheme", choices=get_args(Scheme), help="for Ju's autoregressive models")
     add_reading_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     check_output(args.out, [args.model, *args.files])
     old = load(args.model)
+    if args.scheme:
+        old = with_scheme(old, args.scheme)
     recordings = [read_recording(path, args) for path in args.files]
     new = adapt(old, recordings)
     save(new, args.out)
-    recorded = {label for recording in recordings for label in recording.labels}
+    # A recipe that finds its own labels learns them all from an unlabelled recording.
+    recorded = {label for recording in recordings for label in recording.labels} or set(old.labels)
     groups = {
         "Updated": [label for label in old.labels if label in recorded],
         "Added": new.labels[len(old.labels) :],
@@ -29,5 +36,5 @@ def run(args: argparse.Namespace) -> None:
     }
     for verb, labels in groups.items():
         if labels:
-            print(f"{verb}: {', '.join(labels)}")
-    print(f"Wrote {args.out}")
+            say(f"{verb}: {', '.join(labels)}")
+    say(f"Wrote {args.out}")
