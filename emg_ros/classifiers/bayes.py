@@ -9,6 +9,7 @@ import numpy as np
 
 from emg_ros.arrays import Array, Floats, Ints
 from emg_ros.classifiers.base import Classifier, softmax
+from emg_ros.classifiers.rows import in_batches
 from emg_ros.features.reductions import varies
 from emg_ros.settings import Setting
 
@@ -32,7 +33,10 @@ class HistogramBayes(Classifier):
         return self
 
     def predict_proba(self, features: Floats) -> Floats:
-        return softmax(self.logs_[np.arange(len(self.logs_)), self._bins(features)].sum(axis=1))
+        return softmax(in_batches(self._log_likelihoods, features, self.logs_[:, 0].size))
+
+    def _log_likelihoods(self, features: Floats) -> Floats:
+        return self.logs_[np.arange(len(self.logs_)), self._bins(features)].sum(axis=1)
 
     def _bins(self, features: Floats) -> Ints:
         return np.clip((features - self.low_) * self.scale_, 0, self.bins - 1).astype(int)

@@ -10,6 +10,7 @@ import numpy as np
 
 from emg_ros.arrays import Array, Floats
 from emg_ros.classifiers.base import Classifier, softmax
+from emg_ros.classifiers.rows import in_batches
 from emg_ros.errors import EmgError
 from emg_ros.features.reductions import Standardise
 from emg_ros.settings import Setting
@@ -40,8 +41,11 @@ class Gaussians(Classifier):
         self.bias_ = np.log(priors) - half_log_determinants
 
     def _posteriors(self, rows: Floats) -> Floats:
-        white = (rows - self.means_[:, None]) @ self.whiteners_
-        return softmax(self.bias_ - 0.5 * np.einsum("crf,crf->rc", white, white))
+        def distances(batch: Floats) -> Floats:
+            white = (batch - self.means_[:, None]) @ self.whiteners_
+            return np.einsum("crf,crf->rc", white, white)
+
+        return softmax(self.bias_ - 0.5 * in_batches(distances, rows, self.means_.size))
 
     def predict_proba(self, features: Floats) -> Floats:
         return self._posteriors((features - self.centre_) * self.scale_)
@@ -56,7 +60,7 @@ class Gaussian(Gaussians):
         Setting("If given, a covariance is this many factors plus a diagonal.", low=0, high=100),
     ] = None
     pooling: Annotated[
-        float, Setting("The weight in each covariance of the classes' mean one.", low=0, high=1)
+        float, Setting("The share of each covariance that is the classes' average.", low=0, high=1)
     ] = 0.0
 
     def fit(self, features: Floats, classes: Array) -> Gaussian:

@@ -10,11 +10,10 @@ import numpy as np
 
 from emg_ros.arrays import Array, Floats
 from emg_ros.classifiers.base import softmax
-from emg_ros.classifiers.sampling import evenly
+from emg_ros.classifiers.rows import evenly, in_batches
 from emg_ros.classifiers.signals import SignalClassifier
 from emg_ros.settings import Setting
 
-BATCH_VALUES = 1 << 20
 SHARPNESS = 20.0  # Correlations are not probabilities. This gives a lead of 10% odds of 7 to 1.
 
 
@@ -40,15 +39,13 @@ class Neighbour(SignalClassifier):
 
     def similarities(self, features: Floats) -> Floats:
         """Return rows x templates: the largest sum(x[n] u[n + shift]), over all channels."""
-        size, peaks = max(1, BATCH_VALUES // (len(self.templates_) * self._length)), []
-        for start in range(0, len(features), size):
-            spectra = np.fft.rfft(self._signals(features[start : start + size]), self._length)
-            products = (spectra.transpose(2, 0, 1).copy() @ self._spectra).transpose(1, 2, 0)
-            peaks.append(np.fft.irfft(products.copy(), self._length).max(axis=-1))
-        return np.concatenate(peaks)
+        spectra = np.fft.rfft(self._signals(features), self._length)
+        products = (spectra.transpose(2, 0, 1).copy() @ self._spectra).transpose(1, 2, 0)
+        return np.fft.irfft(products.copy(), self._length).max(axis=-1)
 
     def predict_proba(self, features: Floats) -> Floats:
-        best = np.maximum.reduceat(self.similarities(features), self.firsts_, axis=1)
+        peaks = in_batches(self.similarities, features, len(self.templates_) * self._length)
+        best = np.maximum.reduceat(peaks, self.firsts_, axis=1)
         return softmax(SHARPNESS * best / (np.abs(best).max(axis=1, keepdims=True) + 1e-300))
 
     @property

@@ -9,7 +9,7 @@ import numpy as np
 
 from emg_ros.arrays import Array, Floats
 from emg_ros.classifiers.base import Classifier, softmax
-from emg_ros.classifiers.sampling import evenly
+from emg_ros.classifiers.rows import evenly
 from emg_ros.features.reductions import varies
 from emg_ros.settings import Setting
 

@@ -10,10 +10,10 @@ import numpy as np
 
 from emg_ros.arrays import Array, Floats, Ints
 from emg_ros.classifiers.base import Classifier, softmax
-from emg_ros.classifiers.sampling import evenly
+from emg_ros.classifiers.rows import evenly, in_batches
 from emg_ros.settings import Setting
 
-SEARCH_ROWS, BATCH_ROWS = 600, 512
+SEARCH_ROWS = 600
 SHARPNESS = 3.0  # Margins are not probabilities. This takes a margin of 1 to near certainty.
 
 
@@ -47,12 +47,12 @@ class Svm(Classifier):
         return self
 
     def predict_proba(self, features: Floats) -> Floats:
-        scores = []
-        for start in range(0, len(features), BATCH_ROWS):
-            rows = features[start : start + BATCH_ROWS] - self.centre_
-            kernel = np.exp(-self.gamma_ * _squared_distances(rows, self.support_))
-            scores.append(self._scores(kernel @ self.weights_ + self.bias_))
-        return softmax(SHARPNESS * np.concatenate(scores))
+        def scores(rows: Floats) -> Floats:
+            kernel = np.exp(-self.gamma_ * _squared_distances(rows - self.centre_, self.support_))
+            return self._scores(kernel @ self.weights_ + self.bias_)
+
+        width = len(self.support_) + len(self.classes_) ** 2
+        return softmax(SHARPNESS * in_batches(scores, features, width))
 
     def _scores(self, margins: Floats) -> Floats:
         """Return rows x classes. In duels, a class scores its worst margin, but the vote rules."""

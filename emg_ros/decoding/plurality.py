@@ -12,12 +12,12 @@ from emg_ros.settings import Setting
 
 @dataclass
 class Plurality(Decoder):
-    """Gives the commonest label of the last few windows.
+    """Gives the commonest label of the last few windows (Ferreira).
 
     A tie keeps the last decision if that is among the leaders, and otherwise gives rest.
     """
 
-    windows: Annotated[int, Setting("How many windows vote: his 2m + 1.", low=1, high=1000)] = 3
+    windows: Annotated[int, Setting("How many windows vote.", low=1, high=1000)] = 3
 
     def start(self) -> Step:
         recent, label = deque([REST_INDEX] * self.windows, maxlen=self.windows), REST_INDEX

@@ -30,7 +30,7 @@ class Code:
         """Each command's chance of being decoded rightly."""
         likelihoods = self._likelihoods(_every(self.chances.shape[1], self.sequences.shape[1]))
         chosen = likelihoods.argmax(axis=1)
-        return np.bincount(chosen, likelihoods.max(axis=1), len(self.sequences))
+        return np.bincount(chosen, likelihoods.max(axis=1), len(self.sequences)).astype(float)
 
     def _likelihoods(self, observed: Ints) -> Floats:
         return self.chances[self.sequences, observed[..., None, :]].prod(axis=-1)

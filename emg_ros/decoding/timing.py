@@ -42,14 +42,15 @@ class TimingHmm(Decoder):
                 f"more than {MOST_STATES}; lower minimum_ms, or lengthen the step"
             )
         membership = np.eye(lessons.labels)[lessons.state_labels]
-        exits = _exits(membership.any(axis=0))
+        trained = membership.max(axis=0)
+        exits = _exits(trained)
         switches = self.switch * exits / np.maximum(exits.sum(axis=1, keepdims=True), 1)
         switches += np.diag(1 - switches.sum(axis=1))
         closing = np.eye(self.ticks_, k=1 - self.ticks_)
         self.transitions_ = np.kron(np.eye(lessons.labels), np.eye(self.ticks_, k=1))
         self.transitions_ += np.kron(switches, closing)
         # A stream may open in the middle of any gesture.
-        self.start_ = np.kron(membership.any(axis=0), closing[:, 0])
+        self.start_ = np.kron(trained, closing[:, 0])
         self.start_ /= self.start_.sum()
         if self.baum_welch:
             runs = [self._likelihoods(evidence @ membership) for evidence in lessons.evidence]

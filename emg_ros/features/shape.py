@@ -44,7 +44,7 @@ class Hjorth(Relative):
 
 @dataclass
 class Burg(Relative):
-    """The a[i] of the AR prediction x[n] = -sum(a[i] x[n - i]), by Burg's method (Ferreira, 3.20)."""
+    """The a[i] of the AR prediction x[n] = -sum(a[i] x[n - i]), by Burg's method (Ferreira)."""
 
     order: Annotated[int, Setting("How many coefficients.", low=1, high=64)] = 7
 

@@ -48,7 +48,8 @@ def test_it_learns_and_gives_probabilities(classifier):
     assert_probabilities(classifier, np.vstack((features, 0 * features, -1e9 * features)))
 
 
-def test_a_row_is_judged_alone(classifier):
+def test_a_row_is_judged_alone(classifier, monkeypatch):
+    monkeypatch.setattr("emg_ros.classifiers.rows.BATCH_VALUES", 500)
     features, classes = examples()
     together = classifier.fit(features, classes).predict_proba(features)
     assert classifier.predict_proba(features[100:101])[0] == pytest.approx(together[100])

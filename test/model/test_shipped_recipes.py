@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import synthetic
 
-from emg_ros import EmgError, adapt, load, save, train
+from emg_ros import EmgError, Recording, adapt, load, save, train
 from emg_ros.classifiers.table import CLASSIFIERS
 from emg_ros.decoding.table import DECODERS
 from emg_ros.features.table import FEATURES, REDUCTIONS
@@ -149,3 +149,19 @@ def test_hindsight_mends_a_wrong_window_and_leaves_a_faulty_one_at_rest(name):
 def test_an_impossible_recipe_is_refused_with_the_choices(change, words):
     with pytest.raises(EmgError, match=words):
         load_recipe("hudgins").changed(**change)
+
+
+@pytest.mark.parametrize("name", PROMISED)
+def test_it_tells_real_gestures_apart(name, shared):
+    def holds(repetitions):
+        folder = shared / "data" / "electrode_shift" / "subject0" / "training"
+        for repetition in repetitions:
+            for number, label in ((2, "rest"), (3, "extension"), (4, "flexion")):
+                path = folder / f"R_{repetition}_C_{number}.csv"
+                yield Recording.labelled(np.loadtxt(path, delimiter=","), 200, label)
+
+    model = train(list(holds(range(4))), load_recipe(name).changed(**QUICK.get(name, {})))
+    right = [
+        d.raw == hold.labels[0] for hold in holds([4]) for d in model.stream().push(hold.signal)
+    ]
+    assert np.mean(right) > (0.6 if name in LEAST_RECALL else 0.85)
