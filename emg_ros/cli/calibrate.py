@@ -91,7 +91,7 @@ def _guide(flow: Calibration, source: Source) -> None:
 def _press(flow: Calibration, key: str, typed: str) -> str:
     """Act on a key, and return the digits of a gesture's number so far."""
     gestures = dict(enumerate(flow.plan.gestures, 1))
-    if key in "0123456789":
+    if key in "0123456789" and flow.view.phase == "review":
         return typed + key if int(typed + key) in gestures else ""
     if key == "\n" and typed:
         flow.redo(gestures[int(typed)])

@@ -31,9 +31,7 @@ def run(args: argparse.Namespace) -> None:
         say(f"Warning: {problem}.", "yellow")
     if not found:
         say()
-        say(
-            "No board is plugged in. Check that its cable carries data, and is not for power alone."
-        )
+        say("No board is plugged in. Check that its cable is not one for power alone.")
         say("A BITalino shows once it is paired and bound: sudo rfcomm bind 0 ITS_ADDRESS")
     if not args.lsl:
         say("Add --lsl to search the local network for Lab Streaming Layer outlets.")

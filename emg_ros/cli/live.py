@@ -12,6 +12,7 @@ from emg_ros.cli.printing import stages
 from emg_ros.errors import EmgError
 from emg_ros.nodes.table import require_ros
 from emg_ros.recordings.recording import Frame
+from emg_ros.sources.device import RETRYING
 from emg_ros.sources.source import Source
 from emg_ros.sources.table import open_source
 
@@ -55,6 +56,6 @@ def frames(source: Source) -> Iterator[Frame | None]:
         if frame := source.read(READ_S):
             deadline = None
         elif deadline and time.monotonic() > deadline:
-            problem = source.problem.removesuffix(" (trying again)")
+            problem = source.problem.removesuffix(RETRYING)
             raise EmgError(problem or "no samples have come; check the source")
         yield frame

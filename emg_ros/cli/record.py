@@ -2,10 +2,10 @@ from __future__ import annotations
 
 import argparse
 import math
-import os
+import shutil
 import time
-from contextlib import ExitStack
 from dataclasses import replace
+from pathlib import Path
 
 from emg_ros.calibration.watch import Watch
 from emg_ros.chain.interrupts import interrupts
@@ -13,9 +13,9 @@ from emg_ros.cli.live import add_source_arguments, frames, live_source
 from emg_ros.cli.printing import say
 from emg_ros.cli.screen import Line, meters, screen, warnings
 from emg_ros.errors import EmgError
-from emg_ros.files import check_output
 from emg_ros.recordings.recording import Frame
 from emg_ros.recordings.writing import STORAGES, Writer, open_writer
+from emg_ros.sources.device import RETRYING
 from emg_ros.sources.source import Source
 
 
@@ -33,13 +33,19 @@ def run(args: argparse.Namespace) -> None:
         raise EmgError(f"--seconds is {args.seconds:g}; give a number above 0")
     if args.storage and args.out.lower().endswith(".csv"):
         raise EmgError("--storage is for bags; leave it out, or take .csv off the name")
-    if os.path.lexists(args.out):
-        raise EmgError(f"{args.out} exists already; choose another name")
-    check_output(args.out)
-    with live_source(args) as source:
-        tally = _record(source, args)
+    out, tally = Path(args.out), Tally()
+    # Before the source, whose samples would overflow while the bag library loads.
+    writer = open_writer(out, args.storage)
+    try:
+        with writer, live_source(args) as source:
+            _record(source, writer, tally, args)
+    finally:
+        if tally.last is None:
+            (shutil.rmtree if out.is_dir() else Path.unlink)(out)
     if tally.last is None:
         raise EmgError("no samples came, so nothing was written; check the source")
+    if source.problem and not source.finished:
+        say(f"Warning: {source.problem.removesuffix(RETRYING)}.", "yellow")
     say(f"Wrote {args.out}: {tally}.")
 
 
@@ -76,19 +82,17 @@ class Tally:
         return text + lost * bool(self.gaps)
 
 
-def _record(source: Source, args: argparse.Namespace) -> Tally:
-    tally, watch = Tally(), Watch()
-    writer: Writer | None = None
-    with ExitStack() as held, interrupts() as interrupted, screen() as shown:
+def _record(source: Source, writer: Writer, tally: Tally, args: argparse.Namespace) -> None:
+    watch = Watch()
+    with interrupts() as interrupted, screen() as shown:
         for frame in frames(source):
-            cues = source.overheard() if writer or frame else []
             if frame and len(frame.samples):
-                writer = writer or held.enter_context(open_writer(args.out, args.storage))
                 frame = tally.add(replace(frame, cue=args.label or frame.cue), args.seconds)
                 writer.write(frame)
                 watch.push(frame)
-            for cue in cues if writer and not args.label else ():
-                writer.cue(cue)
+            for cue in source.overheard():
+                if not args.label:
+                    writer.cue(cue)
             too_late = source.problem and time.monotonic() - tally.started_at > args.seconds
             if interrupted() or too_late or tally.has_reached(args.seconds):
                 break
@@ -102,9 +106,6 @@ def _record(source: Source, args: argparse.Namespace) -> Tally:
                         *warnings([problem, *(fault.problem for fault in watch.faults)]),
                     ]
                 )
-    if source.problem and not source.finished and tally.last:
-        say(f"Warning: {source.problem.removesuffix(' (trying again)')}.", "yellow")
-    return tally
 
 
 def _many(count: int, thing: str) -> str:

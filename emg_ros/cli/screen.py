@@ -55,7 +55,7 @@ def screen() -> Iterator[Screen]:
     if not sys.stdout.isatty() or console.is_dumb_terminal:
         yield Screen(None)
         return
-    with Live(console=console, auto_refresh=False, transient=True) as live:
+    with Live(console=console, auto_refresh=False, transient=True, redirect_stdout=False) as live:
         yield Screen(live)
 
 

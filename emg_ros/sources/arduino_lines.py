@@ -62,7 +62,7 @@ class Layout:
         climbing = ((steps >= 0).mean(axis=0) > 0.97) & ((steps > 0).mean(axis=0) > 0.4)
         # The plotter's own examples call their values Label 1 and Label 2.
         usual = signal_columns(names) or [c.index for c in columns if c.kind is Kind.LABEL]
-        usual = [index for index in usual if not climbing[index]] or usual
+        usual = [i for i in usual if columns[i].kind is Kind.EMG or not climbing[i]] or usual
         if not usual and inputs == "":
             raise EmgError(f"{name} prints nothing that is named as EMG; choose with inputs=")
         signal = [columns[index] for index in picked(inputs, len(columns), name, usual)]

@@ -6,6 +6,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from difflib import get_close_matches
+from importlib.resources import files
 from typing import Annotated, Any
 
 import numpy as np
@@ -53,7 +54,7 @@ class Brainflow(Link):
         config: Annotated[str, Setting("Commands for the board, with spaces between.")] = "",
         inputs: Inputs = "",
     ) -> None:
-        self._library = library = require("brainflow.board_shim", "brainflow", "this board")
+        self._library = library = load_library()
         board, number = _board(library, address)
         if board in (PLAYBACK, "streaming") and master == "":
             raise EmgError(f"brainflow: {board} needs master=, the board that made the signal")
@@ -66,7 +67,6 @@ class Brainflow(Link):
         if master != "":
             given.master_board = kind_number
         with self._explained():
-            library.BoardShim.disable_board_logger()
             # One shim serves every session: a discarded one would release its successor's.
             self._shim = library.BoardShim(number, given)
             self._describe(library.BoardShim.get_board_descr(kind_number), inputs)
@@ -117,10 +117,19 @@ class Brainflow(Link):
             code = self._library.BrainFlowExitCodes(error.exit_code).name
             cure = CURES.get(code, "check the board and its options in BrainFlow's manual")
             raise EmgError(f"{self.name} failed with {code}; {cure}") from error
-        except OSError as error:
-            raise EmgError(
-                "BrainFlow's native library does not load here; on ARM, build it from source"
-            ) from error
+
+
+def load_library() -> Any:
+    library = require("brainflow.board_shim", "brainflow", "this board")
+    # It looks its native library up by module, which before Python 3.12 needs `pkg_resources`.
+    library.files = lambda _: files("brainflow")
+    try:
+        library.BoardShim.disable_board_logger()
+    except OSError as error:
+        raise EmgError(
+            "BrainFlow's native library does not load here; on ARM, build it from source"
+        ) from error
+    return library
 
 
 def lost_samples(counts: Floats, wrap: int, samples_per_step: float) -> Ints:

@@ -18,6 +18,7 @@ STALL_S = 0.25  # A pause that the samples after it do not make up for is a gap.
 SILENT_S, DROPPED_S, RETRY_S = 0.5, 2.0, 0.5
 SLOWEST_SAMPLES = 3  # A slow device is given time for this many samples.
 LAST_ATTEMPT_S = 1.0
+RETRYING = " (trying again)"
 
 
 class Device(Source):
@@ -96,7 +97,7 @@ class Device(Source):
 
     def _drop(self, problem: str) -> None:
         # Opening can take seconds, which `read` must not.
-        self.problem, self._broken = f"{problem} (trying again)", True
+        self.problem, self._broken = problem + RETRYING, True
         self._mending = threading.Thread(target=self._mend, daemon=True)
         self._mending.start()
 
@@ -106,7 +107,7 @@ class Device(Source):
             try:
                 self._link.open()
             except EmgError as error:
-                self.problem = f"{error} (trying again)"
+                self.problem = f"{error}{RETRYING}"
             else:
                 self._opened_at = time.monotonic()
                 if not self._closing.is_set():

@@ -19,7 +19,10 @@ enum { A0 = 14, A1, A2, A3 };
 uint32_t now = 0xFFFF0000u, reads = 0;
 uint32_t micros() { return now += 7; }
 int analogRead(int pin) { now += ++reads == 2400 ? 9000 : 112; return reads * pin * 37 % 1024; }
-struct { void begin(long) {} void write(const uint8_t *p, int n) { fwrite(p, 1, n, stdout); } } Serial;
+struct {
+  void begin(long) {}
+  void write(const uint8_t *text, int size) { fwrite(text, 1, size, stdout); }
+} Serial;
 #include "SKETCH"
 int main() { setup(); while (reads < 4000) loop(); }
 """

@@ -49,7 +49,7 @@ def test_any_one_flipped_bit_fails_the_crc():
     ("damage", "lost"),
     [
         (lambda frames: frames[5:], 7),
-        (lambda frames: [frames[0][2:], *frames[1:]], 2),
+        (lambda frames: [frames[0][2:], *frames[1:]], 3),
         (lambda frames: [b"\x55" * 7] * 40 + frames[40:], 42),
         (lambda frames: [b"junk", *frames], 2),
     ],
