@@ -9,10 +9,8 @@ from emg_ros.cli.studying import check_result
 from emg_ros.errors import EmgError
 from emg_ros.evaluation.report.review import DROPPED, write_review
 from emg_ros.evaluation.trials import find_trials, labelled, level, named, usual_threshold
-from emg_ros.files import check_output, written_whole
-from emg_ros.recordings.writing import open_writer
-
-FRAME = 1 << 14
+from emg_ros.files import check_output
+from emg_ros.recordings.writing import save
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -67,9 +65,7 @@ def run(args: argparse.Namespace) -> None:
             "yellow",
         )
     if args.out:
-        with written_whole(args.out, [args.file]) as draft, open_writer(draft, live=False) as out:
-            for frame in labelled(recording, trials).frames(FRAME):
-                out.write(frame)
+        save([labelled(recording, trials)], args.out, inputs=[args.file])
         say(f"Wrote {args.out}")
 
 

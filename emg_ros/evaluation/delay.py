@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from statistics import median
 
@@ -17,6 +17,7 @@ from emg_ros.units import conversion
 
 NOTICEABLE_MS = 300
 EXCERPT_S = 2.0
+Switch = tuple[Recording, int, str]  # A signal, the row where its gesture begins, and which.
 
 
 def added_delay(model: Model, recordings: Sequence[Recording]) -> dict[str, float]:
@@ -31,18 +32,15 @@ def added_delay(model: Model, recordings: Sequence[Recording]) -> dict[str, floa
     switches = _instant_switches(model, recordings) if model.decoders else []
     waited = 0.0
     for count, choice in enumerate(model.recipe.decoders, 1):
-        shortened = replace(model, decoders=model.decoders[:count])
-        lags = [lag for each in switches if (lag := _lag(shortened, *each)) is not None]
+        lags = list(_lags(replace(model, decoders=model.decoders[:count]), switches))
         added = max(1000 * model.step_s * median(lags) - waited, 0) if lags else math.nan
         delays[choice.name] = delays.get(choice.name, 0) + added
         waited += added
     return delays
 
 
-def _instant_switches(
-    model: Model, recordings: Sequence[Recording]
-) -> list[tuple[Recording, int, str]]:
-    """Return for each gesture a signal that switches to it, the row where, and its label."""
+def _instant_switches(model: Model, recordings: Sequence[Recording]) -> list[Switch]:
+    """Join the middle of the longest rest to that of each gesture's longest hold."""
     holds = [(each, *hold) for each in recordings for hold in each.holds() if hold[2]]
     excerpts = {}
     for recording, start, stop, label in sorted(holds, key=lambda hold: hold[2] - hold[1]):
@@ -61,8 +59,11 @@ def _instant_switches(
     ]
 
 
-def _lag(model: Model, switch: Recording, row: int, label: str) -> int | None:
-    """Count the windows from the classifier's first naming of the gesture to the decoder's."""
-    after = [decision for decision in decide(model, switch) if decision.sample > row]
-    raw, decoded = [each.raw for each in after], [each.gesture for each in after]
-    return decoded.index(label) - raw.index(label) if label in raw and label in decoded else None
+def _lags(model: Model, switches: Sequence[Switch]) -> Iterator[int]:
+    """Count the windows from the classifier's first naming of each gesture to the decoder's."""
+    decided = decide(model, (signal for signal, _, _ in switches))
+    for (_, row, label), decisions in zip(switches, decided, strict=True):
+        after = [decision for decision in decisions if decision.sample > row]
+        raw, decoded = [each.raw for each in after], [each.gesture for each in after]
+        if label in raw and label in decoded:
+            yield decoded.index(label) - raw.index(label)

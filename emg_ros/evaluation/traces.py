@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -54,18 +54,20 @@ def fit(pieces: Sequence[Piece], recipe: Recipe, estimator: Any = None) -> Model
     return train(takes, recipe, estimator=estimator)
 
 
-def decide(model: Model, take: Recording) -> list[Decision]:
-    """Run a fresh stream over a take. The model never sees its cues."""
-    stream, frames = model.stream(), replace(take, cues=None).frames(FRAME)
-    return [decision for frame in frames for decision in stream.push_frame(frame, take.name)]
+def decide(model: Model, takes: Iterable[Recording]) -> Iterator[list[Decision]]:
+    """Yield each take's decisions. The stream restarts with each, and never sees the cues."""
+    stream = model.stream()
+    for number, take in enumerate(takes):
+        frames = replace(take, cues=None, first_samples={}).frames(FRAME, stream_id=number)
+        yield [decision for frame in frames for decision in stream.push_frame(frame, take.name)]
 
 
 def trace(model: Model, pieces: Sequence[Piece]) -> list[Trace]:
-    traces = []
-    for take in takes_with_a_window(pieces, model.recipe):
+    traces, takes = [], list(takes_with_a_window(pieces, model.recipe))
+    for take, decisions in zip(takes, decide(model, map(Piece.cut, takes)), strict=True):
         rows = [
             (take.start + each.sample, each.raw, each.gesture, each.usable, each.evidence)
-            for each in decide(model, take.cut())
+            for each in decisions
         ]
         if rows:
             traces.append(Trace(take, *map(np.array, zip(*rows, strict=True))))

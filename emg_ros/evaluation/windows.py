@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from emg_ros.features.cascade import Cascade
 from emg_ros.features.reductions import Pca, Standardise
 from emg_ros.model.model import Model
 from emg_ros.model.recipe import Recipe, load_recipe
-from emg_ros.recordings.recording import REST, Recording
+from emg_ros.recordings.recording import REST
 
 MOST_VALUES = 1 << 23
 
@@ -26,9 +26,12 @@ def front_end(pieces: Sequence[Piece], recipe: Recipe) -> Model:
     return fit(pieces, load_recipe(kept | {"features": "rms", "classifier": "lda"}))
 
 
-def filtered(model: Model, take: Recording) -> Floats:
-    scale = model.scale_for(take.name, take.rate, take.channels, take.unit)
-    return Cascade(model.sections).push(np.asarray(take.signal * scale, float))
+def filtered(model: Model, pieces: Sequence[Piece]) -> Iterator[Floats]:
+    cascade = Cascade(model.sections)
+    for take in map(Piece.cut, pieces):
+        scale = model.scale_for(take.name, take.rate, take.channels, take.unit)
+        cascade.reset()
+        yield cascade.push(np.asarray(take.signal * scale, float))
 
 
 def gesture_holds(pieces: Sequence[Piece]) -> list[tuple[Piece, str]]:
@@ -47,12 +50,11 @@ def steady_windows(model: Model, pieces: Sequence[Piece], most: int) -> tuple[Fl
     most = max(min(most, MOST_VALUES // (model.channels * windowing.length)), 1)
     every = sum(take.stop - take.start for take in takes) // (windowing.step * most) + 1
     windows, labels = [], []
-    for piece in takes:
-        take = piece.cut()
-        ends = windowing.ends(len(take))[::every]
+    for piece, signal in zip(takes, filtered(model, takes), strict=True):
+        ends = windowing.ends(len(signal))[::every]
         cues = Cues.at(piece.whole, piece.start + ends)
         if cues.steady.any():
-            windows.append(windowing.cut(filtered(model, take), ends[cues.steady]))
+            windows.append(windowing.cut(signal, ends[cues.steady]))
             labels.append(cues.now[cues.steady])
     if not windows:
         raise EmgError("no gesture is held for a whole window; record longer holds")

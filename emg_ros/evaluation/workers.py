@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from emg_ros.classifiers.table import CLASSIFIERS
 from emg_ros.errors import EmgError
 from emg_ros.features.table import FEATURES
+from emg_ros.parts import Table
 
 T = TypeVar("T")
 _OPEN_TABLES = (FEATURES, CLASSIFIERS)
@@ -30,9 +31,8 @@ class Workers:
         if count == 1 or len(tasks) < 2:
             outcomes = (task() for task in tasks)
         else:
-            parts = [table.registered for table in _OPEN_TABLES]
             pool = Parallel(count, backend="loky", return_as="generator")
-            outcomes = pool(delayed(_in_worker)(task, parts) for task in tasks)
+            outcomes = pool(delayed(_in_worker)(task, _OPEN_TABLES) for task in tasks)
         done = []
         for outcome in outcomes:
             done.append(outcome)
@@ -40,9 +40,8 @@ class Workers:
         return done
 
 
-def _in_worker(task: Callable[[], T], parts: Sequence[dict[str, Any]]) -> T:
+def _in_worker(task: Callable[[], T], tables: Sequence[Table]) -> T:
     """A worker is a new process, which knows nothing of the parts that the user registered."""
-    for table, registered in zip(_OPEN_TABLES, parts, strict=True):
-        for name, part in registered.items():
-            table.add(name, part)
+    for own, given in zip(_OPEN_TABLES, tables, strict=True):
+        vars(own).update(vars(given))
     return task()

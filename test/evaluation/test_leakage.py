@@ -58,9 +58,13 @@ def test_no_change_to_what_is_tested_reaches_the_filters_the_scaling_or_the_clas
     assert fit(fold.train, recipe).fingerprint != before
 
 
-def test_a_test_gets_the_live_decisions_whatever_its_labels(model):
+def test_a_test_gets_the_live_decisions_whatever_its_labels_and_whatever_went_before(model):
     recording = synthetic.recording(repetitions=1, seed=5)
     live = [decision.gesture for decision in model.stream().push(recording.signal)]
-    for cues in (recording.cues, recording.cues[::-1]):
-        [found] = trace(model, [Piece.of(replace(recording, cues=cues))])
-        assert found.decoded.tolist() == live
+    others = (
+        replace(recording, cues=recording.cues[::-1]),
+        replace(recording, first_samples={0: 77}),
+    )
+    traces = trace(model, [Piece.of(each) for each in (recording, *others)])
+    assert [each.decoded.tolist() for each in traces] == [live] * 3
+    assert all(each.ends[-1] <= len(recording) for each in traces)

@@ -33,14 +33,15 @@ def waveforms(
 ) -> Finding:
     model = front_end(sessions[0].pieces, recipe)
     trials = [
-        (session.name, label, BinnedRms(BINS).transform(filtered(model, hold.cut()).T[None]))
+        (session.name, label, hold)
         for session in sessions
         for hold, label in gesture_holds(session.pieces)
         if hold.stop - hold.start >= BINS
     ]
     if len(trials) < 2:
         raise EmgError(f"this needs two holds of {BINS} samples or more; record longer holds")
-    names, labels, binned = zip(*trials, strict=True)
+    names, labels, holds = zip(*trials, strict=True)
+    binned = [BinnedRms(BINS).transform(signal.T[None]) for signal in filtered(model, holds)]
     envelopes = np.reshape(binned, (len(trials), model.channels, BINS))
     pca = Pca(components).fit(envelopes.reshape(-1, BINS))
     rows = [
