@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import inspect
 from collections.abc import Callable
 from typing import Any
 
-from emg_ros.errors import EmgError
 from emg_ros.features.base import Feature, Formula
+from emg_ros.features.registered import UsersFormula, check_feature
 from emg_ros.parts import Choice, Table
 
 FILTERS = Table(
@@ -64,24 +63,13 @@ REDUCTIONS = Table(
 
 def build_feature(choice: Choice) -> Feature:
     part = FEATURES.build(choice)
-    return part if hasattr(part, "transform") else Formula(part)
+    if hasattr(part, "transform"):
+        return part
+    shipped = getattr(part.func, "__module__", "").startswith("emg_ros.")
+    return Formula(part) if shipped else UsersFormula(choice.name, part)
 
 
 def register_feature(name: str, feature: Callable[..., Any]) -> None:
     """Let recipes name a function of (windows, rate), or a subclass of Feature."""
-    if not _is_feature(feature):
-        raise EmgError(
-            f"{feature!r:.60} is not a feature; "
-            "give a function of (windows, rate), or a subclass of emg_ros.Feature"
-        )
+    check_feature(feature)
     FEATURES.add(name, feature)
-
-
-def _is_feature(feature: Callable[..., Any]) -> bool:
-    if inspect.isclass(feature):
-        return issubclass(feature, Feature)
-    try:
-        inspect.signature(feature).bind_partial("windows", "rate")
-    except (TypeError, ValueError):
-        return False
-    return True

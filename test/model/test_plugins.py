@@ -3,11 +3,13 @@
 import csv
 import os
 import subprocess
+from contextlib import nullcontext
 
 import pytest
 import synthetic
 
-from emg_ros import EmgError, register_classifier, register_feature
+from emg_ros import EmgError, register_classifier, register_feature, train
+from emg_ros.features.table import FEATURES
 
 PLUGIN = """
 import numpy as np
@@ -80,3 +82,20 @@ def test_a_plugin_trains_and_runs_and_is_asked_for_when_missing(emg_ros_command,
 def test_what_cannot_serve_is_refused_at_once(register, name, part, words):
     with pytest.raises(EmgError, match=words):
         register(name, part)
+
+
+@pytest.mark.parametrize(
+    ("function", "words"),
+    [
+        (lambda windows, rate: (windows.std(axis=-1) > 3).tolist(), None),
+        (lambda windows, rate: windows.std(axis=0), "windows x real values"),
+        (lambda windows, rate: windows[..., 0] * 1j, "complex"),
+        (lambda windows, rate: windows.std(axis=-1) / windows.std(), "mixes the windows"),
+    ],
+)
+def test_what_a_function_returns_is_checked(function, words, monkeypatch):
+    monkeypatch.setattr(FEATURES, "_entries", dict(FEATURES._entries))
+    register_feature("mine", function)
+    with pytest.raises(EmgError, match=words) if words else nullcontext():
+        model = train(synthetic.recording(["open"]), {"features": "mine", "classifier": "lda"})
+        assert model.stream().push(synthetic.recording(["open"]).signal[:1200])[-1].raw == "open"
