@@ -23,6 +23,10 @@ class Classifier(Part):
         """Return rows x classes, in the order of `classes_`."""
         raise NotImplementedError
 
+    def evidence(self, features: Floats) -> Floats:
+        """Like `predict_proba`, but a row may sum to less than 1: no class may fit."""
+        return self.predict_proba(features)
+
     def predict(self, features: Floats) -> Array:
         return self.classes_[self.predict_proba(features).argmax(axis=1)]
 
@@ -36,5 +40,5 @@ class Classifier(Part):
 
 
 def softmax(scores: Floats) -> Floats:
-    weights = np.exp(scores - scores.max(axis=-1, keepdims=True))
-    return weights / weights.sum(axis=-1, keepdims=True)
+    weights = np.exp(scores - np.maximum.reduce(scores, axis=-1, keepdims=True))
+    return weights / np.add.reduce(weights, axis=-1, keepdims=True)

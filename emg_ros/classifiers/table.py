@@ -16,6 +16,7 @@ CLASSIFIERS = Table(
         "iterative_scaling": "classifiers.scaling:IterativeScaling",
         "lda": "classifiers.lda:Lda",
         "neighbour": "classifiers.neighbour:Neighbour",
+        "student": "classifiers.student:Student",
         "svm": "classifiers.svm:Svm",
         "threshold": "classifiers.threshold:Threshold",
     },

@@ -6,10 +6,20 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from emg_ros.arrays import Floats, Ints
 from emg_ros.parts import Part
 
 REST_INDEX = 0  # Rest is every model's first label.
+# A state's code is PHASES * its gesture's index + its phase. Rest is only ever held.
+PHASES = 3
+HOLD, ONSET, RELEASE = range(PHASES)
+
+
+def labels_of(codes: Ints) -> Ints:
+    """Return the label that each state stands for: its gesture, or rest for a release."""
+    return np.where(codes % PHASES == RELEASE, REST_INDEX, codes // PHASES)
 
 
 class Belief(NamedTuple):
@@ -17,7 +27,7 @@ class Belief(NamedTuple):
 
     label: int
     posteriors: Floats  # One for each label.
-    evidence: Floats  # The classifier's posterior for each of its states.
+    evidence: Floats  # The classifier's posterior for each of its states. What is left: none fits.
 
 
 Step = Callable[[Belief], Belief]
@@ -36,6 +46,7 @@ class Lessons:
     state_labels: Ints
     labels: int
     step_s: float
+    codes: Ints | None = None  # For each state. Without them, each is a hold.
 
 
 class Decoder(Part):

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import numpy as np
 
 from emg_ros.arrays import Floats
@@ -19,7 +21,7 @@ class Cascade:
     def __init__(self, sections: Floats) -> None:
         self._order = 2 * len(sections)
         self._gain = float(np.prod(sections[:, :3].sum(axis=1) / sections[:, 3:].sum(axis=1)))
-        self._outputs, self._states = _responses(sections)
+        self._outputs, self._states = _responses(np.asarray(sections, float).tobytes())
         self._matrices: dict[int, Floats] = {}
         self.reset()
 
@@ -49,8 +51,10 @@ class Cascade:
         return self._matrices[length]
 
 
-def _responses(sections: Floats) -> tuple[Floats, Floats]:
+@lru_cache(maxsize=8)
+def _responses(packed: bytes) -> tuple[Floats, Floats]:
     """Return how the output and the state after each sample depend on (first state, inputs)."""
+    sections = np.frombuffer(packed).reshape(-1, 6)
     order = 2 * len(sections)
     unit = np.eye(order + BLOCK)
     state = unit[:order].copy()

@@ -23,12 +23,14 @@ Order = Annotated[int, Setting("The order of the Butterworth filter.", low=1, hi
 def highpass(
     rate: float, signals: Sequence[Floats], *, hz: Corner = 20, order: Order = 4
 ) -> Floats:
+    """Removes the offset, drift and the slow swings of a moving cable."""
     return _butterworth("highpass", rate, hz, order)
 
 
 def lowpass(
     rate: float, signals: Sequence[Floats], *, hz: Corner = 450, order: Order = 4
 ) -> Floats:
+    """Removes what lies above the band of EMG."""
     return _butterworth("lowpass", rate, hz, order)
 
 
@@ -40,6 +42,7 @@ def bandpass(
     high_hz: Corner = 450,
     order: Order = 4,
 ) -> Floats:
+    """`highpass` and `lowpass` together."""
     if low_hz >= high_hz:
         raise EmgError(f"filter bandpass: low_hz is {low_hz:g}; make it less than high_hz")
     corners = {"highpass": low_hz, "lowpass": high_hz}
@@ -53,6 +56,7 @@ def notch(
     hz: Annotated[float, Setting("The frequency to remove.", "Hz", 1, 20000)] = 50,
     quality: Annotated[float, Setting("That frequency over the width.", low=1, high=200)] = 30,
 ) -> Floats:
+    """Removes one frequency, such as that of the mains."""
     from scipy.signal import iirnotch
 
     if hz > HIGHEST_CORNER * rate:

@@ -35,6 +35,7 @@ FEATURES = Table(
         "modified_mean_frequency": "features.spectrum:ModifiedMeanFrequency",
         "rms": "features.amplitude:root_mean_square",
         "samples": "features.transforms:Samples",
+        "signature": "features.signature:Signature",
         "skewness": "features.shape:Skewness",
         "ssc": "features.counts:SlopeSignChanges",
         "stft": "features.transforms:ShortTimeFourier",

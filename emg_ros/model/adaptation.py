@@ -18,7 +18,8 @@ from emg_ros.recordings.recording import Recording
 class Adaptation(Part):
     """A scheme for `adapt`. It keeps from training whatever it will need."""
 
-    def fit(self, rows: Floats, states: Ints) -> Adaptation:
+    def fit(self, rows: Floats, codes: Ints) -> Adaptation:
+        """Take the rows of features that were trained on, and the codes of their states."""
         return self
 
     def update(self, model: Model, examples: Examples) -> Model:
@@ -36,9 +37,10 @@ def adapt(model: Model, recordings: Recording | Sequence[Recording]) -> Model:
     takes = [replace(take, rate=model.rate) for take in takes]
     examples = Examples.of(takes, model.recipe, model.sections, model.rate, model.labels)
     levels = examples.measure(root_mean_square)
+    updated = model.adaptation.update(model, examples)
     return replace(
-        model.adaptation.update(model, examples),
+        updated,
         labels=examples.names,
         health=model.health.widened(examples.health),
-        strength=Strength().fit(levels, examples.labels, len(examples.names), model.strength),
+        strength=Strength().fit(levels, examples.labels, len(examples.names), updated.strength),
     )

@@ -130,6 +130,7 @@ class Classifying:
         levels = root_mean_square(windows)
         evidence = model.pipeline.evidence(model.pipeline.extract(windows))
         posteriors = evidence @ model.membership
+        posteriors /= np.add.reduce(posteriors, axis=1, keepdims=True) + 1e-300
         verdicts = []
         for row, best in enumerate(posteriors.argmax(axis=1).tolist()):
             end, label = ends[row], labels[best]

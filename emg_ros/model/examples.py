@@ -69,17 +69,27 @@ class Examples:
         health = Health().fit(raw, rate, windowing.length)
         return cls(filtered, ends, names, np.array([index[c] for c in cues]), windowing, health)
 
-    def windows(self, every: int = 1) -> Iterator[Floats]:
-        """Yield the windows in batches."""
+    @property
+    def step_s(self) -> float:
+        return self.windowing.step / self.health.rate_
+
+    def windows(self, chosen: Ints | None = None) -> Iterator[Floats]:
+        """Yield the windows in batches: all, or those with these rising numbers."""
         seen = 0
         for take, ends in zip(self.takes, self.ends, strict=True):
-            yield from self.windowing.batches(take.signal, ends[-seen % every :: every])
-            seen += len(ends)
+            first, seen = seen, seen + len(ends)
+            own = (
+                ends
+                if chosen is None
+                else ends[chosen[(first <= chosen) & (chosen < seen)] - first]
+            )
+            yield from self.windowing.batches(take.signal, own)
 
-    def sample(self) -> Floats:
+    def sample(self, among: Ints | None = None) -> Floats:
         """Return as many evenly spread windows as fit easily in memory."""
-        values = len(self.labels) * self.windowing.length * self.takes[0].channels
-        return np.concatenate(list(self.windows(every=-(-values // SAMPLED_VALUES))))
+        among = np.arange(len(self.labels)) if among is None else among
+        values = len(among) * self.windowing.length * self.takes[0].channels
+        return np.concatenate(list(self.windows(among[:: -(-values // SAMPLED_VALUES)])))
 
     def measure(self, measure: Callable[[Floats], Floats]) -> Floats:
         """Return one row for each window."""
@@ -104,10 +114,13 @@ def usable_takes(
         scaled = replace(
             recording, signal=np.asarray(signal if scale == 1 else signal * scale, float)
         )
-        long_enough = [take for take in scaled.takes() if len(take) >= windowing.length]
-        if not long_enough:
+        takes += [take for take in scaled.takes() if len(take) >= windowing.length]
+    # A short recording is left out, unless a gesture would be lost with it.
+    kept = {label for take in takes for _, _, label in take.holds()} | {""}
+    for recording in recordings:
+        short = all(len(take) < windowing.length for take in recording.takes())
+        if short and not (takes and {label for _, _, label in recording.holds()} <= kept):
             raise too_short(recording.name, windowing)
-        takes += long_enough
     return takes
 
 

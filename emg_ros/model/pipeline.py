@@ -8,6 +8,7 @@ import numpy as np
 
 from emg_ros.arrays import Floats, Ints
 from emg_ros.classifiers.base import Classifier
+from emg_ros.classifiers.signals import describe_rows
 from emg_ros.classifiers.table import CLASSIFIERS
 from emg_ros.features.base import Feature, Reduction
 from emg_ros.features.table import REDUCTIONS, build_feature
@@ -38,6 +39,7 @@ class Pipeline:
         """Fit the reductions and the classifier. The features have been fitted."""
         for reduction in self.reductions:
             rows = reduction.fit(rows, states).transform(rows)
+        describe_rows(self.classifier, self.features, self.reductions)
         self.classifier.fit(rows, states)
 
     def reduce(self, rows: Floats) -> Floats:
@@ -46,5 +48,7 @@ class Pipeline:
         return rows
 
     def evidence(self, rows: Floats) -> Floats:
-        """Return rows x states."""
-        return self.classifier.predict_proba(self.reduce(rows))
+        """Return rows x states. What a row lacks of 1 is the chance that no state fits."""
+        # An outside estimator has only predict_proba.
+        judge = getattr(self.classifier, "evidence", self.classifier.predict_proba)
+        return judge(self.reduce(rows))

@@ -18,7 +18,7 @@ from emg_ros.settings import Setting, checked, unknown
 
 FOLDER = Path(__file__).parents[1] / "recipes"
 FORMAT = 1
-MAX_PARTS = 64
+MAX_PARTS, MAX_EFFORTS = 64, 8
 _SINGLE = {"classifier": CLASSIFIERS, "adaptation": ADAPTATIONS}
 _LISTED = {
     "filters": FILTERS,
@@ -42,6 +42,9 @@ class _Outline:
     step_ms: Annotated[float, Setting(unit="ms", low=0.1, high=10000)] = 50
     filters: Any = ()
     labellers: Any = ()
+    onset_ms: Annotated[float, Setting(unit="ms", low=0, high=5000)] = 0
+    release_ms: Annotated[float, Setting(unit="ms", low=0, high=5000)] = 0
+    efforts: Annotated[tuple[float, ...], Setting(low=0.05, high=20)] = ()
     reductions: Any = ()
     decoders: Any = ()
     adaptation: Any = "refit"
@@ -55,6 +58,9 @@ class Recipe:
     step_ms: float
     filters: tuple[Choice, ...]
     labellers: tuple[Choice, ...]
+    onset_ms: float  # So much of a gesture's start is a state of its own.
+    release_ms: float  # So is this much of the rest after it.
+    efforts: tuple[float, ...]  # Gestures are also learned from copies scaled by these.
     features: tuple[Choice, ...]
     reductions: tuple[Choice, ...]
     classifier: Choice
@@ -78,12 +84,15 @@ class Recipe:
                 given[key] = tuple(table.choose(item) for item in items if item is not None)
             if not given["features"]:
                 raise EmgError(f"features is empty; choose from {', '.join(FEATURES.names)}")
+            if len(given["efforts"]) > MAX_EFFORTS:
+                raise EmgError(f"efforts lists {len(given['efforts'])}; keep to {MAX_EFFORTS}")
+            _check_adaptation(given["adaptation"].name, given["classifier"].name)
         except EmgError as error:
             raise EmgError(f"{owner}: {error}") from error
         return cls(**given)
 
     def as_data(self) -> dict[str, Any]:
-        data: dict[str, Any] = {"format": FORMAT, **vars(self)}
+        data: dict[str, Any] = {"format": FORMAT, **vars(self), "efforts": list(self.efforts)}
         data |= {key: data[key].as_data() for key in _SINGLE}
         return data | {key: [choice.as_data() for choice in data[key]] for key in _LISTED}
 
@@ -91,6 +100,14 @@ class Recipe:
         """Return the recipe with some keys replaced, written as in its file. None keeps a key."""
         given = {key: value for key, value in changes.items() if value is not None}
         return Recipe.from_data(self.as_data() | given)
+
+
+def _check_adaptation(adaptation: str, classifier: str) -> None:
+    suited = getattr(ADAPTATIONS.find(adaptation), "classifiers", (classifier,))
+    if classifier not in suited:
+        raise EmgError(
+            f"adaptation {adaptation} needs the classifier {' or '.join(suited)}; choose refit"
+        )
 
 
 RecipeLike = Recipe | PathLike | Mapping[str, Any]

@@ -8,11 +8,13 @@ from typing import Annotated
 import numpy as np
 
 from emg_ros.arrays import Floats, Ints
+from emg_ros.decoding.base import PHASES, RELEASE, labels_of
 from emg_ros.model.adaptation import Adaptation
 from emg_ros.model.examples import Examples
 from emg_ros.model.model import Model
 from emg_ros.model.pipeline import Pipeline
-from emg_ros.model.training import fit_decoders
+from emg_ros.model.states import teaching_rows
+from emg_ros.model.training import teach
 from emg_ros.settings import Setting
 
 
@@ -22,26 +24,33 @@ class Refit(Adaptation):
 
     rows: Annotated[int, Setting("Windows kept for each gesture.", low=10, high=10000)] = 150
 
-    def fit(self, rows: Floats, states: Ints) -> Refit:
-        groups = [np.flatnonzero(states == state) for state in np.unique(states)]
-        kept = np.concatenate([group[:: -(-len(group) // self.rows)] for group in groups])
-        self.features_, self.states_ = rows[kept], states[kept]
+    def fit(self, rows: Floats, codes: Ints) -> Refit:
+        gestures = codes // PHASES
+        groups = [np.flatnonzero(gestures == gesture) for gesture in np.unique(gestures)]
+        kept = np.concatenate([_spread(group, self.rows) for group in groups])
+        self.features_, self.codes_ = rows[kept].astype(np.float32), codes[kept]
         return self
 
     def update(self, model: Model, examples: Examples) -> Model:
-        old_labels = model.state_labels[self.states_]
-        kept = ~np.isin(old_labels, examples.labels)
-        new_rows = examples.measure(model.pipeline.extract)
-        rows = np.vstack((new_rows, self.features_[kept]))
-        labels = np.concatenate((examples.labels, old_labels[kept]))
-        state_labels, states = np.unique(labels, return_inverse=True)
+        new_rows, new_codes = teaching_rows(examples, model.recipe, model.pipeline.extract)
+        rows, codes = self.merged(new_rows, new_codes)
         pipeline = replace(Pipeline.unfitted(model.recipe), features=model.pipeline.features)
+        known, states = np.unique(codes, return_inverse=True)
         pipeline.learn(rows, states)
-        new_states, evidence = states[: len(new_rows)], pipeline.evidence(new_rows)
         return replace(
             model,
-            state_labels=state_labels,
+            state_labels=labels_of(known),
             pipeline=pipeline,
-            decoders=fit_decoders(model.recipe, examples, new_states, evidence, state_labels),
-            adaptation=Refit(self.rows).fit(rows, states),
+            decoders=teach(model.recipe, examples, pipeline, new_rows, new_codes, known),
+            adaptation=replace(self).fit(rows, codes),
         )
+
+    def merged(self, rows: Floats, codes: Ints) -> tuple[Floats, Ints]:
+        """Return the rows to fit and their codes, given the new ones."""
+        kept = ~np.isin(self.codes_ // PHASES, codes[codes % PHASES != RELEASE] // PHASES)
+        return np.vstack((rows, self.features_[kept])), np.concatenate((codes, self.codes_[kept]))
+
+
+def _spread(group: Ints, most: int) -> Ints:
+    count = min(len(group), most)
+    return group[np.arange(count) * len(group) // count]

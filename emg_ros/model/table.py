@@ -6,6 +6,7 @@ from emg_ros.parts import Table
 LABELLERS = Table(
     "labeller",
     {
+        "follow": "model.edges:follow",
         "onsets": "model.holds:onsets",
         "steady": "model.holds:steady",
         "thresholds": "model.blind:thresholds",
@@ -14,6 +15,7 @@ LABELLERS = Table(
 ADAPTATIONS = Table(
     "adaptation",
     {
+        "blend": "model.blend:Blend",
         "refit": "model.refit:Refit",
         "widrow_hoff": "model.widrow_hoff:WidrowHoff",
     },

@@ -8,7 +8,7 @@ import numpy as np
 
 from emg_ros.arrays import Floats, Ints
 from emg_ros.classifiers.base import Classifier
-from emg_ros.decoding.base import Decoder, Lessons
+from emg_ros.decoding.base import Decoder, Lessons, labels_of
 from emg_ros.decoding.table import DECODERS
 from emg_ros.errors import EmgError
 from emg_ros.features.amplitude import root_mean_square
@@ -19,10 +19,13 @@ from emg_ros.model.examples import Examples, usable_takes
 from emg_ros.model.model import Model, same_rate
 from emg_ros.model.pipeline import Pipeline
 from emg_ros.model.recipe import Recipe, RecipeLike, load_recipe
+from emg_ros.model.states import teaching_rows
 from emg_ros.model.strength import Strength
 from emg_ros.model.table import ADAPTATIONS
 from emg_ros.recordings.recording import Recording
 from emg_ros.units import conversion
+
+BATCH = 1024
 
 
 def train(
@@ -44,9 +47,8 @@ def train(
     designs = [FILTERS.build(choice)(rate, signals) for choice in recipe.filters]
     sections = np.vstack([NO_FILTER, *designs])
     examples = Examples.of(takes, recipe, sections, rate)
-    state_labels, states = np.unique(examples.labels, return_inverse=True)
-    if len(state_labels) < 2:
-        only = examples.names[state_labels[0]]
+    if not np.ptp(examples.labels):
+        only = examples.names[examples.labels[0]]
         raise EmgError(f"the only label is {only!r}; record rest and at least one gesture")
     if not examples.health.strongest_.any():
         raise EmgError("every channel is flat; check the electrodes and record again")
@@ -55,11 +57,8 @@ def train(
     pipeline, sample = Pipeline.unfitted(recipe), examples.sample()
     for feature in pipeline.features:
         feature.fit(sample, rate)
-    rows = examples.measure(pipeline.extract)
-    if not np.isfinite(rows).all():
-        raise EmgError(
-            f"recipe {recipe.name}: a feature is not finite on this signal; leave it out"
-        )
+    rows, codes = teaching_rows(examples, recipe, pipeline.extract)
+    known, states = np.unique(codes, return_inverse=True)
 
     progress("Fitting the classifier")
     if estimator is not None:
@@ -72,22 +71,37 @@ def train(
         channels=channels,
         unit=unit,
         labels=examples.names,
-        state_labels=state_labels,
+        state_labels=labels_of(known),
         sections=sections,
         pipeline=pipeline,
-        decoders=fit_decoders(recipe, examples, states, pipeline.evidence(rows), state_labels),
+        decoders=teach(recipe, examples, pipeline, rows, codes, known),
         health=examples.health,
         strength=Strength().fit(levels, examples.labels, len(examples.names)),
-        adaptation=ADAPTATIONS.build(recipe.adaptation).fit(rows, states),
+        adaptation=ADAPTATIONS.build(recipe.adaptation).fit(rows, codes),
     )
 
 
-def fit_decoders(
-    recipe: Recipe, examples: Examples, states: Ints, evidence: Floats, state_labels: Ints
+def teach(
+    recipe: Recipe, examples: Examples, pipeline: Pipeline, rows: Floats, codes: Ints, known: Ints
 ) -> list[Decoder]:
-    step_s = examples.windowing.step / examples.health.rate_
+    """Fit the decoders to `teaching_rows`, for a pipeline whose states have the codes `known`."""
+    count = len(examples.labels)
+    batches = np.array_split(rows[:count], -(-count // BATCH))
+    evidence = np.concatenate([pipeline.evidence(batch) for batch in batches])
+    states = np.searchsorted(known, codes[:count])
+    return fit_decoders(recipe, examples, states, evidence, labels_of(known), known)
+
+
+def fit_decoders(
+    recipe: Recipe,
+    examples: Examples,
+    states: Ints,
+    evidence: Floats,
+    state_labels: Ints,
+    codes: Ints | None = None,
+) -> list[Decoder]:
     runs = examples.runs(states), examples.runs(evidence)
-    lessons = Lessons(*runs, state_labels, len(examples.names), step_s)
+    lessons = Lessons(*runs, state_labels, len(examples.names), examples.step_s, codes)
     return [DECODERS.build(choice).fit(lessons) for choice in recipe.decoders]
 
 
