@@ -11,27 +11,25 @@ from scipy.spatial.transform import Rotation
 from emg_ros.arrays import Floats
 from emg_ros.chain.snapshot import Snapshot
 from emg_ros.control.kinematics import Kinematics, numbers, origin_of, urdf_path
-from emg_ros.control.simulated_arm import BALL_RADIUS, BALL_START, GOAL, GOAL_RADIUS
+from emg_ros.control.simulated_arm import BALL_RADIUS, BALL_START, GOAL, GOAL_RADIUS, TOOL
 
-BALL, MAT = (255, 150, 50), (28, 110, 112)
+BALL, MAT, LINES, PLUMB = (255, 150, 50), (28, 130, 130), (74, 92, 124), (150, 170, 205)
+THIN = {"thickness": 1.2, "thickness_units": "screen"}
 
 
 class Arm:
     def __init__(self, server: Any) -> None:
         camera, scene = server.initial_camera, server.scene
-        camera.position, camera.look_at, camera.fov = (0.95, -1.4, 0.75), (0.16, 0.0, 0.14), 0.66
-        scene.add_grid(
-            "/floor",
-            infinite_grid=True,
-            cell_size=0.1,
-            section_size=0.5,
-            cell_color=(44, 54, 72),
-            section_color=(62, 78, 104),
-            fade_distance=1.6,
-            fade_from="origin",
-            shadow_opacity=0.4,
-        )
+        camera.position, camera.look_at, camera.fov = (0.9, -1.4, 0.78), (0.12, 0.0, 0.12), 0.66
+        # viser's own lighting is slow to draw on a computer with no graphics card.
+        scene.configure_environment_map(None)
+        scene.configure_default_lights(False)
+        scene.add_light_hemisphere("/sky", ground_color=(110, 125, 160), intensity=1.9)
+        scene.add_light_directional("/sun", intensity=2.0, position=(0.5, -0.7, 1.5))
         self._world = scene.add_frame("/world", show_axes=False)
+        scene.add_line_segments("/world/floor", _floor(), LINES, **THIN)
+        # A plumb line from the fingers tells how far they are from the ball, in any view.
+        self._plumb = scene.add_line_segments("/world/plumb", _plumb(0), PLUMB, **THIN)
         scene.add_cylinder("/world/mat", GOAL_RADIUS, 0.004, MAT, position=GOAL)
         self._ball = scene.add_icosphere("/world/ball", BALL_RADIUS, BALL, position=BALL_START)
         self._kinematics, self._links = Kinematics(), _add_links(scene)
@@ -49,9 +47,28 @@ class Arm:
             self._pose()
 
     def _pose(self) -> None:
-        for name, pose in self._kinematics.poses(self._joints).items():
+        poses = self._kinematics.poses(self._joints)
+        x, y, z = poses[TOOL][:3, 3]
+        self._plumb.position, self._plumb.points = (x, y, 0.003), _plumb(z)
+        for name, pose in poses.items():
             for key, value in _placed(pose).items():
                 setattr(self._links[name], key, value)
+
+
+def _ring(radius: float, corners: int) -> Floats:
+    """Return segments x 2 x 3."""
+    angles = np.linspace(0, 2 * np.pi, corners + 1)
+    points = radius * np.stack([np.cos(angles), np.sin(angles), 0 * angles], axis=1)
+    return np.stack([points[:-1], points[1:]], axis=1)
+
+
+def _floor() -> Floats:
+    spokes = np.stack([_ring(0.15, 12)[:, 0], _ring(0.6, 12)[:, 0]], axis=1)
+    return np.concatenate([spokes, *(_ring(0.15 * number, 96) for number in (1, 2, 3, 4))])
+
+
+def _plumb(height: float) -> Floats:
+    return np.concatenate([_ring(1.3 * BALL_RADIUS, 24), [[(0, 0, 0), (0, 0, height)]]])
 
 
 def _add_links(scene: Any) -> dict[str, Any]:

@@ -87,7 +87,8 @@ class Calibrating:
     def close(self) -> None:
         if flow := self._flow:
             self._flow, self._page.activity = None, ""
-            flow.close()
+            for cue in flow.close():
+                self._page.chain.cue(cue)
             if kept := [path.name for path in (self._out, flow.recording_path) if path.exists()]:
                 self._page.tell(f"Kept {' and '.join(kept)} in {self._page.folder}.")
 

@@ -45,7 +45,7 @@ DRAWINGS = {
     "thumb up": Drawing(Pose(curls=FIST, thumb=((42, 44, -10), (54, 72, -12), (54, 98, -10))), -78),
 }
 DRAWINGS["fist"] = DRAWINGS["close"]
-DRAWINGS["cocontraction"] = replace(
+DRAWINGS["co-contraction"] = replace(
     DRAWINGS["close"], arrows=("-40,-104 -40,-80 -40,-52", "-40,104 -40,80 -40,52")
 )
 
@@ -64,8 +64,8 @@ def picture(gesture: str) -> str:
             f"{escape(initials)}</text>"
         )
     return (
-        f'<svg class="picture" viewBox="-130 -150 370 300" role="img" aria-label="{escape(gesture)}"'
-        f' fill="none" stroke-linecap="round" stroke-linejoin="round">{body}</svg>'
+        f'<svg class="picture" data-gesture="{escape(gesture)}" viewBox="-130 -150 370 300"'
+        f' aria-hidden="true" fill="none" stroke-linecap="round" stroke-linejoin="round">{body}</svg>'
     )
 
 
