@@ -19,6 +19,7 @@ from tasks import TASKS, Take
 from emg_ros import Recording, adapt
 from emg_ros.cli.printing import print_table, say
 from emg_ros.decoding.sequences import choose_code
+from emg_ros.evaluation import trials
 from emg_ros.evaluation.repetitions import Piece
 from emg_ros.evaluation.scores import Cues, score
 from emg_ros.evaluation.sessions import Session
@@ -274,6 +275,25 @@ def ju_sequences():
 def cowley():
     found = wearer.wearer(sessions("myo", "train", "next"), load_recipe("cowley-gaussian"), ALONE)
     show_finding("Who wears the band, Myo", found)
+    for name, task in (("BioPatRec", "six"), ("Myo", "stream")):
+        counts = np.sum([cut(case) for case in cases(task)], axis=0)
+        say("Trials in {}: {} of {} holds found, and {} others".format(name, *counts))
+
+
+def cut(case):
+    """Count the holds that a trial matches (60% of their union), all holds, and other trials."""
+    takes = [take for pair in zip(case.train, case.test, strict=True) for take in pair]
+    signal, cues = (np.concatenate([getattr(t, key) for t in takes]) for key in ("signal", "cues"))
+    recording = Recording.labelled(signal, case.rate, cues)
+    levels = trials.level(recording)
+    found = trials.find_trials(levels, case.rate, trials.usual_threshold(levels))
+    holds = [(a, b) for a, b, label in recording.holds() if label != "rest" and b - a > case.rate]
+    matched = sum(
+        min(b, each.stop) - max(a, each.start) > 0.6 * (max(b, each.stop) - min(a, each.start))
+        for a, b in holds
+        for each in found
+    )
+    return matched, len(holds), len(found) - matched
 
 
 def griffioen():

@@ -59,9 +59,10 @@ def prepared(
     fields = [layout.fields(path) if layout else {} for path in args.files]
     with counted(quiet=args.json == PRINTED) as show:
         recordings = []
+        show("Reading", 0, len(args.files))
         for path in args.files:
-            show("Reading", len(recordings), len(args.files))
             recordings.append(read_recording(path, args))
+            show("Reading", len(recordings), len(args.files))
         yield as_sessions(laid_out(recordings, fields)), Workers(args.jobs, show)
 
 
@@ -79,6 +80,8 @@ def give_out(findings: Sequence[Finding], data: Any, args: argparse.Namespace) -
             f"The {len(args.files)} files were taken as one session. If the electrodes came off "
             "between them, say so with --layout, as in --layout '{session}.csv'."
         )
+    if not args.report and any(finding.pictures for finding in findings):
+        say("For pictures, add --report FILE.html.")
     for path in filter(None, (args.json, args.report)):
         say(f"Wrote {path}")
 

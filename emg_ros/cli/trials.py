@@ -9,7 +9,6 @@ from emg_ros.cli.studying import check_result
 from emg_ros.errors import EmgError
 from emg_ros.evaluation.report.review import DROPPED, write_review
 from emg_ros.evaluation.trials import find_trials, labelled, level, named, usual_threshold
-from emg_ros.files import check_output
 from emg_ros.recordings.writing import save
 
 
@@ -20,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--out", metavar="CSV", help="write the recording with its labels")
     add("--labels", nargs="+", metavar="NAME", help="the gestures, in the order that was repeated")
     add("--drop", nargs="+", type=int, default=[], metavar="N", help="trials to leave unlabelled")
-    add("--threshold", type=_positive, metavar="N", help="in multiples of the resting level")
+    add("--threshold", type=_positive, metavar="N", help="how many times a trial rises over rest")
     add("--length-s", type=_positive, metavar="N", help="keep only this long around each peak")
     add_reading_arguments(parser)
 
@@ -28,8 +27,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     if args.out and not (args.labels and all(args.labels)):
         raise EmgError("--out needs the gestures' names; give them in order with --labels")
-    if args.out:
-        check_output(args.out, [args.file])
     if args.report:
         check_result(args.report, ".html", [args.file], args.out)
     recording = read_recording(args.file, args)
@@ -38,10 +35,12 @@ def run(args: argparse.Namespace) -> None:
     found = find_trials(levels, rate, threshold, args.length_s)
     if not found:
         raise EmgError(
-            f"nothing in {args.file} stays over {threshold:.1f} times its resting level; "
+            f"nothing in {args.file} rises {threshold:.1f} times over rest; "
             "lower --threshold, or record with rest between the gestures"
         )
     trials = named(found, labels, args.drop)
+    if args.out:
+        save([labelled(recording, trials)], args.out, inputs=[args.file])
     rows = (
         [
             str(number),
@@ -54,7 +53,7 @@ def run(args: argparse.Namespace) -> None:
         for number, trial in enumerate(trials, 1)
     )
     print_table(["trial", "label", "from s", "lasts s", "times rest"], rows, left=2)
-    say(f"The threshold is {threshold:.1f} times the resting level.")
+    say(f"A trial had to rise {threshold:.1f} times over the quiet on both sides (--threshold).")
     if args.report:
         write_review(args.report, recording, levels, threshold, trials)
         say(f"Wrote {args.report}")
@@ -65,7 +64,6 @@ def run(args: argparse.Namespace) -> None:
             "yellow",
         )
     if args.out:
-        save([labelled(recording, trials)], args.out, inputs=[args.file])
         say(f"Wrote {args.out}")
 
 

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -15,7 +16,10 @@ from emg_ros.recordings.recording import REST, UNLABELLED, Recording
 
 SMOOTH_S = 0.25
 LOWEST_HZ = 10  # Below it lie the offset and the sway of the leads.
-SHORTEST_S, PAUSE_S, MARGIN_S = 0.3, 0.4, 0.25
+GRID_S = 0.02
+TWITCH_S = 0.4  # A shorter burst is no trial, and a shorter dip does not end one.
+EDGE = 0.35  # A trial begins and ends this far up from the dip to the peak, in logarithms.
+MARGIN_S = 0.25  # Beside a trial, this much is not yet rest.
 QUIET, LOUD = 0.1, 0.95  # The quantiles of the level that stand for rest and for a contraction.
 LEAST_RISE = 1.5  # The ratio to rest that noise alone does not reach.
 
@@ -24,7 +28,7 @@ LEAST_RISE = 1.5  # The ratio to rest that noise alone does not reach.
 class Trial:
     start: int
     stop: int
-    burst: tuple[int, int]  # Where the level was over the threshold.
+    burst: tuple[int, int]  # The whole contraction, of which the trial may be a part.
     peak: float  # In multiples of rest.
     label: str = ""  # A dropped trial has none.
 
@@ -48,29 +52,47 @@ def level(recording: Recording) -> Floats:
 
 
 def usual_threshold(levels: Floats) -> float:
-    """Return a level well above rest, but low enough for a weak gesture among strong ones."""
-    return max(float(np.quantile(levels, LOUD)) ** 0.4, LEAST_RISE)
+    """Return a rise that noise does not make, but that a weak gesture among strong ones does."""
+    return max(float(np.quantile(levels, LOUD)) ** 0.3, LEAST_RISE)
 
 
 def find_trials(
     levels: Floats, rate: float, threshold: float, length_s: float | None = None
 ) -> list[Trial]:
-    """Return each burst over the threshold, or `length_s` around its peak."""
-    rows = np.flatnonzero(levels > threshold)
-    bursts = np.split(rows, np.flatnonzero(np.diff(rows) > PAUSE_S * rate) + 1)
+    """Return each burst, or `length_s` around its peak."""
     trials: list[Trial] = []
-    for burst in bursts:
-        if len(burst) < SHORTEST_S * rate:
-            continue
-        start, stop = span = int(burst[0]), int(burst[-1]) + 1
+    for burst in _bursts(levels, rate, threshold):
+        start, stop = burst
         peak = start + int(levels[start:stop].argmax())
         if length_s is not None:
             length = max(round(length_s * rate), 1)
             start = max(peak - length // 2, trials[-1].stop if trials else 0)
             stop = min(start + length, len(levels))
         if start < stop:
-            trials.append(Trial(start, stop, span, float(levels[peak])))
+            trials.append(Trial(start, stop, burst, float(levels[peak])))
     return trials
+
+
+def _bursts(levels: Floats, rate: float, threshold: float) -> Iterator[tuple[int, int]]:
+    """Yield the rows around each peak that stands `threshold` times over the dips beside it.
+
+    One threshold for all would join the trials of a wearer who does not quite relax.
+    """
+    from scipy.ndimage import median_filter
+    from scipy.signal import find_peaks
+
+    every = max(round(rate * GRID_S), 1)
+    steadied = median_filter(levels[::every], round(2 * TWITCH_S * rate / every) | 1)
+    heights = np.pad(np.log(steadied.clip(1)), 1)
+    peaks = find_peaks(heights, prominence=np.log(threshold))[0].tolist()
+    dips = [a + int(heights[a:b].argmin()) for a, b in pairwise(peaks)]
+    for peak, (left, right) in zip(peaks, pairwise([0, *dips, len(heights) - 1]), strict=False):
+        floor = max(heights[left], heights[right])
+        edge = floor + EDGE * (heights[peak] - floor)
+        quiet = left + np.flatnonzero(heights[left : right + 1] <= edge)
+        start, stop = quiet[quiet < peak][-1], quiet[quiet > peak][0] - 1
+        if (stop - start) * every >= TWITCH_S * rate:
+            yield int(start) * every, min(int(stop) * every, len(levels))
 
 
 def named(trials: Sequence[Trial], labels: Sequence[str], dropped: Sequence[int]) -> list[Trial]:

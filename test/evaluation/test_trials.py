@@ -36,6 +36,14 @@ def test_an_envelope_is_cut_too():
     np.testing.assert_allclose([(trial.start, trial.stop) for trial in trials], HOLDS, atol=30)
 
 
+def test_trials_are_kept_apart_when_the_wearer_does_not_quite_relax():
+    gains = np.repeat([1, 30, 6, 30, 6, 30, 1], 400)[:, None]
+    noise = np.random.default_rng(0).normal(size=(len(gains), 2))
+    trials = cut(replace(RECORDING, signal=gains * noise, cues=None))
+    spans = [(trial.start, trial.stop) for trial in trials]
+    np.testing.assert_allclose(spans, [(400, 800), (1200, 1600), (2000, 2400)], atol=30)
+
+
 @pytest.mark.parametrize("gain", [0, 1])
 def test_silence_and_noise_have_no_trials(gain):
     noise = np.random.default_rng(0).normal(size=(4000, 2))

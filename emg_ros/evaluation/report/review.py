@@ -44,9 +44,9 @@ def write_review(
         )
         rows.append(tag("figure", svg(WIDTH, FLOOR + 22, "the level and the trials", marks)))
     about = (
-        f"The curve is the signal's level, and the dashed line the threshold of {threshold:.1f} "
-        "times rest. Drop a false trial by its number with --drop. If trials are missing or run "
-        "together, set --threshold."
+        f"The curve is the signal's level. A trial rises {threshold:.1f} times over the quiet on "
+        "both sides, as the dashed line does over rest. Drop a false trial by its number with "
+        "--drop. If trials are missing or run together, lower --threshold."
     )
     review = section(f"{len(trials)} trials", about, legend(colour), rows)
     write_page(path, "Trials to review", recording.name, [review])

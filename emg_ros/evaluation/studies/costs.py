@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Sequence
+from itertools import product
 from typing import Annotated
 
 import numpy as np
@@ -37,7 +38,7 @@ def cost(
     choices = [FEATURES.choose(name) for name in features] or recipe.features
     windows, rate = _gesture_windows(sessions[0], recipe)
     fitted = [build_feature(choice).fit(windows, rate) for choice in choices]
-    times = [_microseconds(feature, windows) for feature in fitted]
+    times = _microseconds(fitted, windows)
     rows = [
         {
             "feature": choice.name,
@@ -70,12 +71,11 @@ def ar_order(
         windows, rate = _gesture_windows(session, recipe)
         fitted = [Burg(order).fit(windows, rate) for order in orders]
         residuals.append([_residual(burg, windows, orders[-1]) for burg in fitted])
-    means = np.mean(residuals, axis=0)
+    means, times = np.mean(residuals, axis=0), _microseconds(fitted, windows)
     rows = [
-        {"order": order, "residual": residual, "microseconds": _microseconds(burg, windows)}
-        for order, residual, burg in zip(orders, means.tolist(), fitted, strict=True)
+        {"order": order, "residual": residual, "microseconds": spent}
+        for order, residual, spent in zip(orders, means.tolist(), times, strict=True)
     ]
-    times = {"time": [row["microseconds"] for row in rows]}
     return Finding(
         "Fit against the order of the AR model",
         "The residual is the root mean square of what Burg's model fails to predict in the window "
@@ -84,7 +84,7 @@ def ar_order(
         rows,
         pictures=[
             figure("Fit", curves(orders, {"residual": 100 * means}, "order", "residual (%)")),
-            figure("Cost", curves(orders, times, "order", "microseconds")),
+            figure("Cost", curves(orders, {"time": times}, "order", "microseconds")),
         ],
     )
 
@@ -95,13 +95,14 @@ def _gesture_windows(session: Session, recipe: Recipe) -> tuple[Floats, float]:
     return (windows[cues != REST] if (cues != REST).any() else windows), model.rate
 
 
-def _microseconds(feature: Feature, windows: Floats) -> float:
+def _microseconds(features: Sequence[Feature], windows: Floats) -> list[float]:
+    """The features take turns, so that a busy moment slows them all alike."""
     spent = []
-    for window in windows[:TIMED_WINDOWS, None]:
+    for window, feature in product(windows[:TIMED_WINDOWS, None], features):
         began = time.perf_counter()
         feature.transform(window)
         spent.append(time.perf_counter() - began)
-    return 1e6 * float(np.median(spent))
+    return (1e6 * np.median(np.reshape(spent, (-1, len(features))), axis=0)).tolist()
 
 
 def _residual(burg: Feature, windows: Floats, skipped: int) -> float:

@@ -74,7 +74,7 @@ def _sweep(
     }
     wrong = {"wrong moves": [row["wrong_per_min"] for row in rows]}
     return Finding(
-        f"Sweep of {swept.title}",
+        f"Sweep of the {swept.title.removesuffix(' ms')}",
         f"The recipe {recipe_at(values[0]).name} within each session, by repetition.",
         columns,
         rows,

@@ -52,7 +52,7 @@ def waveforms(
     return Finding(
         "Waveforms of the trials",
         f"Each channel of each of {len(trials)} holds is cut into {BINS} bins of root mean square. "
-        "Smoothing keeps only their first principal components. --report draws them.",
+        "Smoothing keeps only their first principal components.",
         [Column("component", "component", "d"), *shares],
         rows,
         pictures=[*_shapes(pca, envelopes[0], labels[0]), *_views(envelopes, labels, names)],
