@@ -11,8 +11,9 @@ from emg_ros.calibration.learning import start_learning
 from emg_ros.calibration.notebook import Notebook, Take, end_of, unused_path
 from emg_ros.calibration.plan import Plan, Step
 from emg_ros.calibration.view import View, wording
-from emg_ros.calibration.watch import Watch, dead_channels
+from emg_ros.calibration.watch import Watch
 from emg_ros.errors import EmgError
+from emg_ros.features.windows import Windowing
 from emg_ros.files import PathLike, check_output
 from emg_ros.model.model import Model
 from emg_ros.model.model_file import save
@@ -39,10 +40,13 @@ class Calibration:
         self.recording_path = Path(recording) if recording else unused_path(Path(out))
         if self.recording_path.resolve() == Path(out).resolve():
             raise EmgError(f"{out} cannot be both the model and the recording; rename one")
+        if self.recording_path.exists():
+            raise EmgError(f"{self.recording_path} exists already; choose another name")
         self.plan = plan
         self.model: Model | None = None  # None again while a gesture is being redone.
         self.saved = False  # Whether a model has been written.
-        self._out, self._old, self._recipe = out, model, load_recipe(recipe)
+        self._out, self._old = out, model
+        self._recipe = model.recipe if model else load_recipe(recipe)
         self._notebook, self._watch = Notebook(self.recording_path), Watch()
         self._steps = deque(plan.opening())
         self._take = Take(self._steps.popleft())
@@ -152,6 +156,8 @@ class Calibration:
         """Refuse a signal of another kind, and start a step again if the link broke during it."""
         last = self._notebook.last
         if last is None:
+            # What would stop the training is better known before the wearer's work.
+            Windowing.at(frame.rate, self._recipe.window_ms, self._recipe.step_ms)
             if self._old:
                 self._old.scale_for("the signal", frame.rate, frame.samples.shape[1], frame.unit)
             return
@@ -165,7 +171,8 @@ class Calibration:
 
     def _finish(self, take: Take) -> None:
         step = take.step
-        if dead := [q for q in dead_channels(take.frames) if q.channel not in self._accepted]:
+        dead = self._watch.dead_channels(take.frames)
+        if dead := [quality for quality in dead if quality.channel not in self._accepted]:
             self._failed_checks += 1
             if not self.plan.attended and self._failed_checks >= MOST_CHECKS:
                 raise EmgError(dead[0].problem)

@@ -6,13 +6,18 @@ import threading
 from collections.abc import Sequence
 from concurrent.futures import Future
 
-from emg_ros.evaluation.summary import held_back
+from emg_ros.errors import EmgError
+from emg_ros.evaluation.repetitions import split_by_repetition
+from emg_ros.evaluation.scores import Scores, score
+from emg_ros.evaluation.summary import cautions
+from emg_ros.evaluation.traces import fit, trace
 from emg_ros.model.adaptation import adapt
 from emg_ros.model.model import Model
 from emg_ros.model.recipe import Recipe
 from emg_ros.model.training import train
 from emg_ros.recordings.recording import REST, Recording
 
+MOST_FOLDS = 3
 TOO_ALIKE = 0.15  # The share of one gesture's windows that are taken for another.
 
 
@@ -36,19 +41,27 @@ def _learn(recording: Recording, recipe: Recipe, old: Model | None) -> tuple[Mod
     if old is not None:
         gestures = ", ".join(label for label in recording.labels if label != REST)
         return adapt(old, recording), [f"Recalibrated {gestures}."]
-    model, summary = train(recording, recipe), held_back([recording], recipe)
-    scores = summary.scores
+    model, scores = train(recording, recipe), _held_back_in_turn(recording, recipe)
     if not scores.verdicts:
-        return model, summary.cautions
+        return model, ["Too little was recorded to test the model; use more repetitions."]
     each = ", ".join(f"{label} {share:.0%}" for label, share in scores.recall.items())
     return model, [
         f"Accuracy on held-back repetitions: {scores.accuracy:.0%} ({each}).",
-        *(too_alike(scores.confusions(TOO_ALIKE)) or ["No two gestures are too alike."]),
-        *summary.cautions,
+        *(_too_alike(scores.confusions(TOO_ALIKE)) or ["No two gestures are too alike."]),
+        *cautions([recording], scores),
     ]
 
 
-def too_alike(confusions: Sequence[tuple[str, str, float]]) -> list[str]:
+def _held_back_in_turn(recording: Recording, recipe: Recipe) -> Scores:
+    """One held-back hold of each is not enough: two like gestures often pass that by chance."""
+    try:
+        splits = split_by_repetition([recording], MOST_FOLDS)
+        return Scores.total(score(trace(fit(each.train, recipe), each.test)) for each in splits)
+    except (EmgError, ValueError):  # scikit-learn refuses too few rows with a ValueError.
+        return Scores()
+
+
+def _too_alike(confusions: Sequence[tuple[str, str, float]]) -> list[str]:
     """Return a sentence for each pair. The worst confusions come first."""
     sentences: dict[frozenset[str], str] = {}
     for cue, verdict, share in confusions:

@@ -14,6 +14,7 @@ from emg_ros.recordings.recording import Frame
 JUDGED_S, LEVEL_S = 2.0, 0.2
 SETTLED_SHARE = 0.6  # Of a baseline or a hold: the last part, when the wearer has got there.
 FULL_SCALE = 50  # Times the resting level.
+BRIEF_CLIPPING = 0.1  # This share is normal in a strong contraction.
 CONTRACTION = 1.5  # Times the resting level.
 
 
@@ -29,9 +30,11 @@ class Watch:
         self._latest_s = 0.0
         self._resting: Floats | float = np.inf
         self._offset: Floats | float = np.inf
+        self._lowest: Floats | float = np.inf
         self._has_baseline = False
 
     def push(self, frame: Frame) -> None:
+        self._lowest = np.fmin(self._lowest, frame.samples.min(axis=0))
         self._latest.append(frame)
         self._latest_s += _seconds(frame)
         while self._latest_s - _seconds(self._latest[0]) >= LEVEL_S:
@@ -52,6 +55,15 @@ class Watch:
 
     def contracted(self, frames: Sequence[Frame]) -> bool:
         return bool((self._level(_settled(frames)) > CONTRACTION * self._resting).any())
+
+    def dead_channels(self, frames: Sequence[Frame]) -> list[Quality]:
+        """Return the channels that gave no signal. An envelope may lie on its floor."""
+        dead = [q for q in _faults(frames) if q.kind in ("flat", "missing") or not q.level]
+        if dead and not frames[-1].unit:
+            low = np.quantile(_joined(frames), 0.1, axis=0)
+            on_floor = (low >= 0) & (low <= self._lowest)
+            return [quality for quality in dead if not on_floor[quality.channel - 1]]
+        return dead
 
     def levels(self) -> tuple[float, ...]:
         """From 0 to 1 on a logarithmic scale, which starts a little under the resting level."""
@@ -76,18 +88,10 @@ class Watch:
         return np.hypot(signal.std(axis=0), (signal.mean(axis=0) - self._offset).clip(0))
 
 
-def dead_channels(frames: Sequence[Frame]) -> list[Quality]:
-    """Return the channels that gave no signal. An envelope may lie on its floor of 0."""
-    dead = [q for q in _faults(frames) if q.kind in ("flat", "missing") or not q.level]
-    if dead and not frames[-1].unit:
-        on_floor = ~_joined(frames).any(axis=0)
-        return [quality for quality in dead if not on_floor[quality.channel - 1]]
-    return dead
-
-
 def _faults(frames: Sequence[Frame]) -> list[Quality]:
     last = frames[-1]
-    return [q for q in assess(_joined(frames), last.rate, last.unit, last.limits) if q.kind]
+    found = assess(_joined(frames), last.rate, last.unit, last.limits)
+    return [q for q in found if q.kind and not 0 < q.clipped < BRIEF_CLIPPING]
 
 
 def _seconds(frame: Frame) -> float:

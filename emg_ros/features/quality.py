@@ -32,6 +32,7 @@ class Quality:
     level: float  # The root mean square without the offset, in the signal's unit.
     kind: str = ""  # A key of CURES, or "" for a good channel.
     finding: str = ""  # Such as "is flat".
+    clipped: float = 0.0  # The share of its samples, where that is the fault.
 
     @property
     def problem(self) -> str:
@@ -76,7 +77,8 @@ def _judged(
     still = np.mean(np.ptp(blocks, axis=1) == 0)
     clipped = _clipped_share(blocks, limits)
     if clipped > CLIPPED_SHARE:
-        return Quality(channel, level, "clipped", f"is clipped in {clipped:.0%} of its samples")
+        finding = f"is clipped in {clipped:.0%} of its samples"
+        return Quality(channel, level, "clipped", finding, clipped)
     if still == 1:
         return Quality(channel, 0.0, "flat", "is flat")
     if still > FLAT_SHARE and not _is_envelope(blocks):

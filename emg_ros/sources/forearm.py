@@ -48,14 +48,15 @@ class Forearm:
         self._pickup = MUSCLE_MV * _pickup(channels)
         self._hum = HUM_MV * np.sqrt(2) * self._chance.uniform(0.5, 1.5, channels)
         self._waver_hz = self._chance.uniform(0.3, 1.2, MUSCLES)
-        self._origin = self._target = np.zeros(MUSCLES)
+        self._origin: Floats = np.zeros(MUSCLES)
+        self._target = self._origin
         self._since = 0
         self._intended: deque[tuple[int, Floats]] = deque()
 
     def intend(self, gesture: str, effort: float = 1.0) -> None:
         """Start on a gesture, after the time that a person takes to react."""
-        spread = EFFORT_SPREAD * self._chance.normal()
-        spread += PATTERN_SPREAD * self._chance.normal(size=MUSCLES)
+        overall = EFFORT_SPREAD * self._chance.normal()
+        spread = overall + PATTERN_SPREAD * self._chance.normal(size=MUSCLES)
         target = effort * _activation(gesture) * np.exp(spread)
         self._intended.append((self.sample + round(REACTION_S * self.rate), target))
 

@@ -63,7 +63,7 @@ class Lsl(Link):
         self._inlet = None  # That disconnects it.
 
     def _search(self) -> Any:
-        deadline, streams = time.monotonic() + SEARCH_S, []
+        deadline, streams = time.monotonic() + SEARCH_S, list[Any]()
         while not streams and time.monotonic() < deadline:
             streams = list(filter(self._is_wanted, self._library.resolve_streams(QUERY_S)))
         what = f"named {self._wanted!r:.60}" if self._wanted else "of type EMG"

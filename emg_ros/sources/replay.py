@@ -38,8 +38,10 @@ class Replay(Source):
 def _timed_frames(recording: Recording, loop: bool) -> Iterator[tuple[float, Frame]]:
     rate, due = recording.known_rate, 0.0
     while True:
-        stream_id, end = new_stream_id(), 0
+        take, stream_id, end = None, 0, 0
         for frame in recording.frames(frame_size(rate)):
+            if frame.stream_id != take:
+                take, stream_id, end = frame.stream_id, new_stream_id(), frame.first_sample
             pause = min((frame.first_sample - end) / rate, LONGEST_PAUSE_S)
             due += pause + len(frame.samples) / rate
             end = frame.first_sample + len(frame.samples)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from emg_ros.errors import EmgError
+from emg_ros.recordings.recording import HIGHEST_RATE, LOWEST_RATE, check_rate  # noqa: F401
 from emg_ros.settings import checked
 from emg_ros.sources.device import Device
 from emg_ros.sources.link import Link
@@ -22,13 +23,11 @@ SCHEMES = {
     "lsl": "lsl:Lsl",
     "myo": "myo:Myo",
 }
-LOWEST_RATE, HIGHEST_RATE = 1.0, 100_000.0
 
 
 def open_source(text: str, rate: float | None = None, loop: bool = False) -> Source:
     """Open a device or the simulated forearm, or play a recording (for ever, with `loop`)."""
-    if rate is not None and not LOWEST_RATE <= rate <= HIGHEST_RATE:
-        raise EmgError(f"the rate is {rate:g}; give {LOWEST_RATE:g} to {HIGHEST_RATE:g} Hz")
+    check_rate(rate)
     scheme, *rest = re.split("[:,]", text, maxsplit=1)
     if scheme not in SCHEMES:
         return _replay(text, rate, loop)

@@ -8,7 +8,7 @@ import pytest
 from emg_ros import EmgError, load, read
 from emg_ros.calibration.flow import Calibration
 from emg_ros.calibration.plan import Plan
-from emg_ros.calibration.watch import Watch, dead_channels
+from emg_ros.calibration.watch import Watch
 from emg_ros.recordings.recording import Frame
 from emg_ros.sources.forearm import LIMITS, Forearm
 from emg_ros.sources.simulated import simulated_recording
@@ -82,7 +82,7 @@ def test_it_leads_from_the_check_to_a_model_that_works(tmp_path, recording):
 
 
 def test_gestures_that_are_too_alike_are_named_and_can_be_redone(tmp_path):
-    wearer = Wearer(tmp_path, replace(PLAN, tests=0))
+    wearer = Wearer(tmp_path, replace(PLAN, repetitions=3, tests=0))
     wearer.does = {"pinch grip": "flexion"}
     wearer.proceed()
     [alike] = [line for line in wearer.until(lambda v: v.waiting).results if "too alike" in line]
@@ -90,7 +90,7 @@ def test_gestures_that_are_too_alike_are_named_and_can_be_redone(tmp_path):
     wearer.does = {}
     wearer.flow.redo("pinch grip")
     assert "No two gestures are too alike." in wearer.proceed().results
-    assert wearer.holds() == {"flexion": 2, "pinch grip": 2}
+    assert wearer.holds() == {"flexion": 3, "pinch grip": 3}
 
 
 def test_a_missed_hold_is_noticed_and_its_redo_replaces_it(tmp_path):
@@ -178,10 +178,11 @@ def test_closing_takes_back_the_standing_cue(tmp_path):
 
 
 def test_an_envelope_counts_as_a_contraction_and_may_rest_on_its_floor():
-    resting, held = ([Frame(np.full((1000, 1), level), 0, RATE)] for level in (0.0, 300.0))
+    resting, held = ([Frame(np.full((1000, 1), level), 0, RATE)] for level in (2.0, 300.0))
     watch = Watch()
     watch.push(resting[0])
     watch.take_baseline(resting)
-    assert watch.contracted(held) and not watch.contracted(resting) and not dead_channels(resting)
+    assert watch.contracted(held) and not watch.contracted(resting)
+    assert not watch.dead_channels(resting) and watch.dead_channels(held)
     watch.push(held[0])
     assert watch.levels() == (1.0,)

@@ -1,5 +1,7 @@
 import errno
 import os
+import re
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -7,7 +9,9 @@ import serial
 from boards import BitalinoBoard, gather
 
 from emg_ros import EmgError
+from emg_ros.settings import declared
 from emg_ros.sources import finding, serial_port
+from emg_ros.sources.table import SCHEMES, scheme_class
 
 
 def port(device, vid=None, pid=None, product=None):
@@ -96,3 +100,10 @@ def test_devices_gives_the_source_text_of_each_port(cli, ports):
         "ros",
     ]
     assert "[bold]Uno?" in listing and finding.myo_dongle() == "/dev/ttyACM0"
+
+
+def test_the_manual_lists_every_option():
+    page = (Path(__file__).parents[2] / "docs" / "devices.md").read_text("utf-8")
+    options = {(name, key) for name in SCHEMES for key in declared(scheme_class(name).__init__)}
+    listed = set(re.findall(r"^\| `(\w+)` \| `(\w+)` \|", page, re.MULTILINE))
+    assert listed == {option for option in options if option[1] != "address"}

@@ -64,6 +64,15 @@ def test_a_recording_is_played_no_faster_than_its_rate_with_its_gaps_and_labels(
     assert source.read(0.01) is None and "ended" in source.problem
 
 
+def test_a_bags_own_numbering_is_kept_and_a_restart_is_a_new_stream():
+    whole = simulated_recording([], rest_s=0.04)
+    source = Replay(replace(whole, gaps={20: 0}, first_samples={0: 90_000, 20: 0}))
+    first = source.read(0.02)
+    frames = [first, *gather(source, lambda _: source.finished)]
+    assert [frame.first_sample for frame in frames] == [90_000, 90_010, 0, 10]
+    assert frames[0].stream_id == frames[1].stream_id != frames[2].stream_id
+
+
 def test_each_round_of_a_loop_is_a_new_stream():
     source = Replay(simulated_recording([], rest_s=0.05), loop=True)
     starts = [frame for frame in gather(source, 150) if frame.first_sample == 0]
