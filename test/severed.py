@@ -1,6 +1,7 @@
 """The whole chain behind a board on a pseudo-terminal, cut in every way while the arm moves."""
 
 import signal
+import time
 from functools import partial
 from itertools import cycle
 
@@ -16,6 +17,7 @@ from emg_ros.sources.simulated import simulated_recording
 TURNS = {"pronation": 0.03, "supination": -0.03}
 NODES = ("driver", "classifier", "decoder", "teleop")
 CHANNELS = 4
+MOVING_S = 0.04  # An arm that last moved this long ago has not been held by a busy machine.
 
 
 class ForearmBoard(Board):
@@ -55,6 +57,7 @@ def stopping_times(ros, robot, **recipe):
             gesture, travel = next(turns)
             wearer.get_ready()
             wearer.move(gesture, joint, travel)
+            wearer.make(gesture, lambda: time.time() - wearer.moved_at < MOVING_S)
             return wearer.stopping_time(cut)
 
         for name, node in nodes.items():

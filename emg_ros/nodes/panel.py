@@ -61,8 +61,8 @@ def levels(shares: Sequence[float]) -> Iterator[Any]:
         return
     pitch, lines = WIDTH / len(shares), []
     for channel, share in enumerate(shares):
-        x, top = LEFT + (channel + 0.5) * pitch, 0.04 + 0.12 * _share(share)
-        lines += [((x, 0.04), (x, top), AMBER), ((x, top), (x, 0.16), DARK)]
+        x, top = LEFT + (channel + 0.5) * pitch, 0.04 + 0.1 * _share(share)
+        lines += [((x, 0.04), (x, top), AMBER), ((x, top), (x, 0.14), DARK)]
     yield _bars("levels", lines, min(0.6 * pitch, 0.06))
     yield _text("levels", f"channels 1 to {len(shares)}", CENTRE, 0.015, 0.025, GREY, 1)
 

@@ -102,7 +102,6 @@ class TeleopNode(BaseNode):
         }
 
     def finish(self) -> None:
-        self._safety.disable()
         self._robot.finish()
         self._feed.close()
 

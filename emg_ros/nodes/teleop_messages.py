@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, fields
+from dataclasses import fields
 from typing import Any
 
 from emg_ros import msg
@@ -22,7 +22,7 @@ def intent_of(message: Any) -> Intent:
 
 def status_message(status: Status) -> Any:
     """Fill in all but the header."""
-    return msg.TeleopStatus(**asdict(status))
+    return msg.TeleopStatus(**vars(status))
 
 
 def status_of(message: Any) -> Status:
