@@ -170,7 +170,7 @@ def _bounds(profile: Profile) -> dict[str, float]:
     limits: dict[str, Limits] = {f"joints.{name}": j for name, j in profile.joints.items()}
     if profile.servo:
         limits |= {"servo.linear": profile.servo.linear, "servo.angular": profile.servo.angular}
-    bounds = {}
+    bounds: dict[str, float] = {}
     for name, limit in limits.items():
         bounds |= {f"{name}.speed": limit.speed, f"{name}.acceleration": limit.acceleration}
         if isinstance(limit, Joint):

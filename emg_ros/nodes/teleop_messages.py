@@ -28,4 +28,5 @@ def status_message(status: Status) -> Any:
 def status_of(message: Any) -> Status:
     values = {field.name: getattr(message, field.name) for field in fields(Status)}
     lists = {name: tuple(values[name]) for name in ("modes", "gestures", "motions", "gains")}
-    return Status(**values | lists)
+    values.update(lists)
+    return Status(**values)

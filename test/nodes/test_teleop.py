@@ -1,5 +1,8 @@
 """Teleop and the simulated arm, with no other node."""
 
+import re
+from pathlib import Path
+
 import pytest
 from ros_graph import skip_without_ros
 
@@ -14,7 +17,9 @@ from wearer import Wearer, decoder
 from emg_ros.control.robots import load_profile
 from emg_ros.control.teleop import Teleop
 from emg_ros.msg import Gesture
+from emg_ros.nodes.teleop import TeleopNode
 from emg_ros.nodes.teleop_messages import intent_of, status_message, status_of
+from emg_ros.settings import declared
 
 
 def test_an_outside_program_needs_only_the_usual_fields(ros):
@@ -105,3 +110,9 @@ def test_only_a_bare_label_is_taken_on_trust(fields, moves):
 def test_a_status_survives_its_message():
     status = Teleop(load_profile("fr3")).status(0.0)
     assert status_of(status_message(status)) == status
+
+
+def test_every_parameter_is_in_the_manual():
+    page = (Path(__file__).parents[2] / "docs" / "real-arm.md").read_text("utf-8")
+    for name in declared(TeleopNode.Parameters):
+        assert re.search(rf"^\| `{name}[`.]", page, re.MULTILINE)
