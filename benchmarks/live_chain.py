@@ -95,13 +95,14 @@ def main(folder, seconds):
         )
     delay, _, cpu = one.compared / ours.compared
     print(
-        f"One process takes {cpu:.2f} of the CPU, {one.memory / ours.memory:.2f} of the memory and {delay:.2f} of the delay"
+        f"One process takes {cpu:.2f} of the CPU, {one.memory / ours.memory:.2f} of the memory "
+        f"and {delay:.2f} of the delay"
     )
     first, _, last = map(np.median, np.array_split(large.delays, 3))
     due = 1 / load(wide["model"]).step_s
     print(
-        f"64 channels: {large.decisions / due:.2f} of the decisions due, {large.unusable} unusable; "
-        f"the last third's delay is {last / first:.2f} x the first's (target: no growth)"
+        f"64 channels: {large.decisions / due:.2f} of the decisions due, {large.unusable} unusable;"
+        f" the last third's delay is {last / first:.2f} x the first's (target: no growth)"
     )
 
 

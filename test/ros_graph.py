@@ -194,3 +194,11 @@ def ros(tmp_path_factory, monkeypatch):
         finally:
             graph.close()
     assert "Traceback" not in graph.outputs(), graph.outputs()
+
+
+@pytest.fixture(scope="session")
+def forearm_model(tmp_path_factory):
+    """The path of the demo's model, which fits the simulated forearm."""
+    from emg_ros.chain.casting import cast
+
+    return Path(cast("simulated", None, None, tmp_path_factory.mktemp("forearm")).model)

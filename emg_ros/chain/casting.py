@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,9 +11,10 @@ from emg_ros.model.examples import too_short
 from emg_ros.model.model_file import load, save
 from emg_ros.model.training import train
 from emg_ros.recordings.formats import read
-from emg_ros.sources.forearm import CO_CONTRACTION
+from emg_ros.recordings.recording import check_rate
+from emg_ros.sources.forearm import CO_CONTRACTION, UNIT
 from emg_ros.sources.simulated import GESTURES, RATE, simulated_recording
-from emg_ros.sources.table import HIGHEST_RATE, LOWEST_RATE
+from emg_ros.sources.table import SCHEMES
 
 SIMULATED = "simulated"
 
@@ -26,16 +28,21 @@ class Casting:
 
 def cast(source: str, model_path: str | None, rate: float | None, folder: Path) -> Casting:
     """With no model, train one for the simulated forearm into `folder`."""
-    if rate is not None and not LOWEST_RATE <= rate <= HIGHEST_RATE:
-        raise EmgError(f"the rate is {rate:g}; give {LOWEST_RATE:g} to {HIGHEST_RATE:g} Hz")
+    check_rate(rate)
     if not model_path:
         if source != SIMULATED:
             raise EmgError(f"{source} needs a model; name one that `emg-ros train` has made")
         return Casting(source, _practice_model(folder, rate or RATE), rate)
     model = load(model_path)
     if source == SIMULATED:
+        model.scale_for("the simulated forearm", rate, model.channels, UNIT)
         return Casting(f"{SIMULATED}:channels={model.channels}", model_path, rate or model.rate)
-    if Path(source).is_file() or Path(source).is_dir():
+    if re.split("[:,]", source)[0] not in SCHEMES:
+        if not (Path(source).is_file() or Path(source).is_dir()):
+            raise EmgError(
+                f"{source} is neither a recording nor a board; check the path, "
+                "or name a board as `emg-ros devices` does"
+            )
         recording = read(source, rate)
         model.scale_for(source, recording.rate, recording.channels, recording.unit)
         if len(recording) < model.windowing.length:

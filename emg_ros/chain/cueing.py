@@ -33,18 +33,20 @@ class Cueing:
 
     def tell(self, frame: Frame, now: float) -> Cue | None:
         """Return the cue to publish before this frame, if one is due."""
-        if self._guided_until is not None:
-            self._told = None
-            if now < self._guided_until:
-                return None  # Ours would overrule the guide's labels.
+        if self._guided_until is None:
+            if not self._is_news(frame, now):
+                return None
+        elif now < self._guided_until:
+            return None  # Ours would overrule the guide's labels.
+        else:  # The guide has gone, and its last label must not hold for ever.
             self._guided_until = None
             self._source.obey(*self._manual)
-        told = self._told
-        if told and (told.label, told.stream_id) == (frame.cue, frame.stream_id):
-            if not frame.cue or now - self._told_at < RETELL_S:
-                return None
-        elif not told and not frame.cue:
-            return None
         self._told = Cue(frame.cue, frame.first_sample, 0, frame.stream_id, PLAYBACK)
         self._told_at = now
         return self._told
+
+    def _is_news(self, frame: Frame, now: float) -> bool:
+        told = self._told
+        if told and (told.label, told.stream_id) != (frame.cue, frame.stream_id):
+            return True
+        return bool(frame.cue) and (not told or now - self._told_at >= RETELL_S)

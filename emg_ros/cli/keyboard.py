@@ -16,7 +16,7 @@ ESCAPE = re.compile(r"\x1b(\[[0-9;]*.|O.)?")  # An arrow key ends in a letter.
 @contextmanager
 def keyboard() -> Iterator[Callable[[float], str]]:
     """Yield a function that waits some seconds for keys. With no terminal, none ever come."""
-    if not _in_foreground():
+    if not in_foreground():
         yield lambda seconds: time.sleep(seconds) or ""  # type: ignore[func-returns-value]
         return
     import termios
@@ -39,7 +39,7 @@ def keyboard() -> Iterator[Callable[[float], str]]:
             termios.tcsetattr(terminal, termios.TCSAFLUSH, before)
 
 
-def _in_foreground() -> bool:
+def in_foreground() -> bool:
     """A background job would be stopped for touching the terminal."""
     try:
         return os.tcgetpgrp(sys.stdin.fileno()) == os.getpgrp()

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import os
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, redirect_stderr
 from typing import Any
 
 import rclpy
@@ -97,7 +98,8 @@ def _end(node: BaseNode) -> None:
 
 
 def _spin(nodes: Sequence[BaseNode], should_stop: Callable[[], bool]) -> None:
-    executor = Executor(context=nodes[0].context)
+    with redirect_stderr(sys.__stderr__):  # It needs a real file there, to report a crash to.
+        executor = Executor(context=nodes[0].context)
     stopped = Future(executor=executor)
 
     def tick() -> None:
