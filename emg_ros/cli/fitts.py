@@ -7,7 +7,7 @@ from pathlib import Path
 from emg_ros.chain.base import Chain
 from emg_ros.cli import console
 from emg_ros.cli.printing import print_table, say, stages
-from emg_ros.cli.reading import add_reading_arguments, read_recording
+from emg_ros.cli.reading import add_reading_arguments, read_recording, reading_options
 from emg_ros.control.profile import GAIN
 from emg_ros.errors import EmgError
 from emg_ros.evaluation.fitts.saving import save_trials
@@ -72,6 +72,8 @@ def run(args: argparse.Namespace) -> None:
     if args.wearer:
         _simulate(args)
         return
+    if any(value for name, value in reading_options(args).items() if name != "rate"):
+        raise EmgError("the options for reading recordings apply to --wearer only; remove them")
     from emg_ros.console.fitts import FittsOptions
 
     out = Path(args.out).resolve() if args.out else None

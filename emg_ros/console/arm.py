@@ -20,13 +20,13 @@ THIN = {"thickness": 1.2, "thickness_units": "screen"}
 class Arm:
     def __init__(self, server: Any) -> None:
         camera, scene = server.initial_camera, server.scene
-        camera.position, camera.look_at, camera.fov = (0.9, -1.4, 0.78), (0.12, 0.0, 0.12), 0.66
+        camera.position, camera.look_at, camera.fov = (0.95, -1.45, 0.82), (0.15, 0.0, 0.14), 0.66
         # viser's own lighting is slow to draw on a computer with no graphics card.
         scene.configure_environment_map(None)
         scene.configure_default_lights(False)
         scene.add_light_hemisphere("/sky", ground_color=(110, 125, 160), intensity=1.9)
         scene.add_light_directional("/sun", intensity=2.0, position=(0.5, -0.7, 1.5))
-        self._world = scene.add_frame("/world", show_axes=False)
+        self._world = scene.add_frame("/world", show_axes=False, visible=False)
         scene.add_line_segments("/world/floor", _floor(), LINES, **THIN)
         # A plumb line from the fingers tells how far they are from the ball, in any view.
         self._plumb = scene.add_line_segments("/world/plumb", _plumb(0), PLUMB, **THIN)

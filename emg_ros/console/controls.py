@@ -8,10 +8,11 @@ from functools import partial
 from typing import Any
 
 from emg_ros.console.markup import box, text
-from emg_ros.console.page import QUIET, Page
+from emg_ros.console.page import ERROR, QUIET, Page
 from emg_ros.control.messages import Status
 from emg_ros.control.profile import GAIN
 from emg_ros.control.safety import STOPPED
+from emg_ros.errors import EmgError
 
 TOUCHED_S = 2.0  # A slider that was just moved is not pulled back to the last value heard.
 
@@ -31,7 +32,11 @@ class Stop:
         self._release.visible = bool(status and status.simulated and status.state == STOPPED)
 
     def _stop(self, _: object) -> None:
-        self._page.attempt(self._page.chain.stop)
+        self._page.dismiss()
+        try:
+            self._page.chain.stop()
+        except EmgError as error:
+            self._page.tell(f"The arm may not have stopped: {error}", ERROR)
 
     def _reset(self) -> None:
         # A hidden button can still be pressed by a page that is out of date.

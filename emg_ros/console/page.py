@@ -17,6 +17,7 @@ from emg_ros.console.markup import box, text
 from emg_ros.errors import EmgError
 
 NOTICE_S = 15.0
+NEWS, ERROR = "level0", "level2"
 QUIET = (52, 63, 82)  # The colour of a button that is not the likely next one.
 Action = Callable[[], object]
 
@@ -46,7 +47,7 @@ class Page:
 
     def act(self) -> None:
         for _ in range(self._clicks.qsize()):
-            self._notice = "", -math.inf
+            self.dismiss()
             self.attempt(self._clicks.get())
 
     def request(self, action: Action) -> None:
@@ -62,13 +63,19 @@ class Page:
         try:
             yield
         except EmgError as error:
-            self.tell(str(error), "level2")
+            self.tell(str(error), ERROR)
         except OSError as error:
-            self.tell(f"{error.filename or 'a file'}: {error.strerror}; check the disk", "level2")
+            self.tell(f"{error.filename or 'a file'}: {error.strerror}; check the disk", ERROR)
 
-    def tell(self, words: str, kind: str = "level0") -> None:
-        expiry = math.inf if kind == "level2" else time.monotonic() + NOTICE_S
-        self._notice = box(f"notice {kind}", text("", words)), expiry
+    def tell(self, words: str, kind: str = NEWS) -> None:
+        """Show news for a while, or an error until the next click."""
+        now = time.monotonic()
+        # Ticking the box hides it. The time makes the same words, said again, a new notice.
+        label = f'<label data-at="{now}"><input type="checkbox">{text("", words)}</label>'
+        self._notice = box(f"notice {kind}", label), math.inf if kind == ERROR else now + NOTICE_S
+
+    def dismiss(self) -> None:
+        self._notice = "", -math.inf
 
     def notice(self) -> str:
         markup, expiry = self._notice

@@ -65,7 +65,8 @@ def picture(gesture: str) -> str:
         )
     return (
         f'<svg class="picture" data-gesture="{escape(gesture)}" viewBox="-130 -150 370 300"'
-        f' aria-hidden="true" fill="none" stroke-linecap="round" stroke-linejoin="round">{body}</svg>'
+        ' aria-hidden="true" fill="none" stroke-linecap="round" stroke-linejoin="round">'
+        f"{body}</svg>"
     )
 
 

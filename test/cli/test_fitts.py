@@ -115,3 +115,7 @@ def test_the_trials_never_replace_an_input(refused, wearer, model_path):
 
 def test_a_source_needs_a_model(refused):
     assert "--model" in refused("fitts", "--source", "simulated")
+
+
+def test_options_that_would_do_nothing_are_refused(refused):
+    assert "--wearer only" in refused("fitts", "--channels", "1-4")

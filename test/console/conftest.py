@@ -10,9 +10,17 @@ from emg_ros.chain.loop import running
 from emg_ros.sources.simulated import Simulated, simulated_recording
 
 PATIENCE_S = 120
-FLAGS = """--disable-quic --no-first-run --disable-background-networking --disable-component-update
---disable-sync --disable-gpu-compositing --disable-gpu-rasterization
---use-angle=swiftshader --enable-unsafe-swiftshader""".split()
+FLAGS = [
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-gpu-compositing",
+    "--disable-gpu-rasterization",
+    "--use-angle=swiftshader",
+    "--enable-unsafe-swiftshader",
+]
 # Rendering in software costs more than all else, so only one test does it.
 NO_RENDERING = """for (const name of Object.keys(WebGL2RenderingContext.prototype))
   if (/^(draw(Arrays|Elements)|blitFramebuffer)/.test(name))

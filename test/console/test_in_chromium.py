@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from emg_ros import load, read
+from emg_ros import EmgError, load, read
 from emg_ros.chain.loop import running
 from emg_ros.sources.simulated import Simulated
 
@@ -43,6 +43,15 @@ def test_the_console_shows_the_chain_and_steers_it(chain, serve, visit, until):
     expect(page.locator(".chip")).to_have_text("still")
     page.keyboard.press("Escape")
     until(lambda: chain.snapshot().status.state == "stopped")
+
+    def unanswered():
+        raise EmgError("teleop/stop does not answer")
+
+    chain.stop = unanswered
+    page.press_button("STOP")
+    expect(page.locator(".notice")).to_contain_text("may not have stopped")
+    page.locator(".notice label").click(force=True)
+    expect(page.locator(".notice")).to_be_hidden()
 
     page.get_by_role("button", name="open").hover(force=True)
     page.mouse.down()

@@ -62,7 +62,7 @@ class Target:
 
     def holds(self, cursor: Cursor) -> bool:
         room = self.radius - cursor.radius if self.pick else cursor.radius - self.radius
-        return math.dist(cursor[:2], self.centre) <= room
+        return math.dist(cursor[:2], self.centre) < room
 
 
 def draw_targets(seed: int) -> list[Target]:

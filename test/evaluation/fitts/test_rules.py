@@ -44,7 +44,7 @@ def test_the_targets_are_those_of_ferreiras_table():
 
 
 def test_a_pick_holds_the_cursor_and_a_place_is_held_by_it():
-    assert PICK.holds(Cursor(13, 0, 2)) and not PICK.holds(Cursor(13.1, 0, 2))
+    assert PICK.holds(Cursor(12.9, 0, 2)) and not PICK.holds(Cursor(13.1, 0, 2))
     assert PLACE.holds(Cursor(0, 21.9, 6)) and not PLACE.holds(Cursor(0, 22.1, 6))
     assert not PLACE.holds(Cursor(0, 20, 3))
 
@@ -81,7 +81,6 @@ def test_an_unusable_signal_earns_no_dwell():
 def test_the_six_measures_against_a_worked_example():
     path = [Cursor(), Cursor(0, 5, 3), Cursor(12, 0, 3), INSIDE, OUTSIDE, INSIDE, INSIDE, INSIDE]
     reached, failed = followed(path, step_s=0.5), followed([Cursor()] * 60, step_s=0.5)
-    # A cursor of the usual size fits a pick only at its very centre, so the third step is on it.
     assert score([reached, failed]) == pytest.approx(
         {
             "targets": 2,
