@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+import signal
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -22,22 +25,44 @@ class Workers:
 
     def run(self, stage: str, tasks: Sequence[Callable[[], T]]) -> list[T]:
         """Return what each task returns, in order."""
-        from joblib import Parallel, cpu_count, delayed
+        from joblib import cpu_count
 
         if self.count is not None and self.count < 1:
             raise EmgError(f"cannot work with {self.count} jobs; give 1 or more")
         count = min(self.count or cpu_count(), cpu_count())
         self.progress(stage, 0, len(tasks))
-        if count == 1 or len(tasks) < 2:
-            outcomes = (task() for task in tasks)
-        else:
-            pool = Parallel(count, backend="loky", return_as="generator")
-            outcomes = pool(delayed(_in_worker)(task, _OPEN_TABLES) for task in tasks)
+        alone = count == 1 or len(tasks) < 2
         done = []
-        for outcome in outcomes:
+        for outcome in (task() for task in tasks) if alone else _spread(tasks, count):
             done.append(outcome)
             self.progress(stage, len(done), len(tasks))
         return done
+
+
+def _spread(tasks: Sequence[Callable[[], T]], count: int) -> Iterator[T]:
+    from joblib import Parallel, delayed
+    from joblib.externals.loky.process_executor import TerminatedWorkerError
+
+    pool = Parallel(count, backend="loky", return_as="generator")
+    with _deaf_to_interrupts():
+        outcomes = pool(delayed(_in_worker)(task, _OPEN_TABLES) for task in tasks)
+    try:
+        yield from outcomes
+    except TerminatedWorkerError as error:
+        raise EmgError("a worker died, perhaps for want of memory; try --jobs 1") from error
+
+
+@contextmanager
+def _deaf_to_interrupts() -> Iterator[None]:
+    """Workers that start now ignore Ctrl-C, and print no traceback. This process ends them."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
 
 
 def _in_worker(task: Callable[[], T], tables: Sequence[Table]) -> T:

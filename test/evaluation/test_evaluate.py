@@ -1,6 +1,8 @@
 import json
 import os
+import signal
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -71,8 +73,19 @@ def test_any_estimator_stands_in_and_is_left_unfitted(estimator, accuracy):
 def test_other_processes_know_a_registered_feature_and_give_the_same_result():
     emg_ros.register_feature("evaluated_peak", lambda windows, rate: abs(windows).max(axis=-1))
     recipe = RMS | {"features": "evaluated_peak"}
-    assert emg_ros.evaluate(session(0), recipe) == emg_ros.evaluate(session(0), recipe, jobs=1)
-    assert os.getpid() not in Workers().run("", [os.getpid] * 2)
+    alone, spread = (emg_ros.evaluate(session(0), recipe, jobs=jobs) for jobs in (1, 2))
+    assert alone == spread
+    assert os.getpid() not in Workers(2).run("", [os.getpid] * 2)
+
+
+@pytest.mark.skipif(cpu_count() < 2, reason="needs two cores")
+def test_workers_leave_ctrl_c_to_their_parent_and_a_dead_one_is_reported():
+    handler = partial(signal.getsignal, signal.SIGINT)
+    before = handler()
+    assert Workers(2).run("", [handler] * 2) == [signal.SIG_IGN] * 2
+    assert handler() == before
+    with pytest.raises(emg_ros.EmgError, match="--jobs 1"):
+        Workers(2).run("", [partial(os._exit, 1)] * 2)
 
 
 def test_a_recipe_that_cannot_run_is_noted_and_the_others_are_scored():
