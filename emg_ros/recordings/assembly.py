@@ -12,6 +12,7 @@ from emg_ros.recordings.choosing import channel_columns, label_column
 from emg_ros.recordings.clock import UNITS, Clock
 from emg_ros.recordings.columns import Column, Kind
 from emg_ros.recordings.contents import Contents, Request
+from emg_ros.recordings.counter import Counter
 from emg_ros.recordings.guessing import guess_kinds
 from emg_ros.recordings.labels import Naming, label_in_name
 from emg_ros.recordings.limits import check_size
@@ -27,7 +28,7 @@ def pieces(contents: Contents, options: Options, name: str, labelled: bool) -> I
         channels = channel_columns(contents, options, label)
         count = len(channels)
         check_size(contents.samples, count)
-        clock = _clock(contents, channels)
+        clock, counter = _clock(contents, channels), _counter(contents, channels)
     rate = _rate(contents, channels, clock, options.rate)
     unit, scales = _unit(channels)
     naming = Naming(options, contents.rest)
@@ -38,12 +39,14 @@ def pieces(contents: Contents, options: Options, name: str, labelled: bool) -> I
     about = Recording(np.empty((0, count)), rate, unit=unit, limits=contents.limits, name=name)
     about = replace(about, channel_names=tuple(c.name for c in channels), format=contents.format)
     rows, has_nan = 0, False
-    for piece in contents.read(Request(channels, [clock.column] if clock else [], label)):
+    extras = [each.column for each in (clock, counter) if each]
+    for piece in contents.read(Request(channels, extras, label)):
         if not len(piece):
             continue
         with np.errstate(all="ignore"):
             signal = piece.signal[:, :count] * scales
-            jumps = clock.gaps(piece.signal[:, count], rate or clock.rate) if clock else {}
+            jumps = counter.gaps(piece.signal[:, -1]) if counter else {}
+            jumps |= clock.gaps(piece.signal[:, count], rate or clock.rate) if clock else {}
         if not has_nan and (has_nan := not np.isfinite(signal).all()):
             row, n = np.argwhere(~np.isfinite(signal))[0].tolist()
             where = f"sample {rows + row + 1} of {channels[n].name}"
@@ -71,21 +74,22 @@ def _clock(contents: Contents, channels: Sequence[Column]) -> Clock | None:
     times = [c for c in contents.columns if c.kind is Kind.TIME and c not in channels]
     if not times:
         return None
-    clocks = dict(
-        zip([c.index for c in times], map(Clock.of, times, contents.peek(times).T), strict=True)
-    )
-    own = [max((i for i in clocks if i < channel.index), default=None) for channel in channels]
-    if None not in own and (len(set(own)) > 1 or len(times) > 2):
-        # Some exports give each signal a time column of its own, to the left of it.
-        beside = [clocks[index] for index in own if index is not None]
-        _check_one_rate(channels, [clock and clock.rate for clock in beside])
-        if beside[0]:
-            return beside[0]
-    found = [clock for clock in clocks.values() if clock]
-    return min(found, key=lambda clock: (clock.guessed, clock.column.clock), default=None)
+    stamps = contents.peek(times).T
+    clocks = {c.index: Clock.of(c, own) for c, own in zip(times, stamps, strict=True)}
+    # Some exports give each signal a time column of its own, to the left of it.
+    beside = [clocks.get(max((n for n in clocks if n < c.index), default=-1)) for c in channels]
+    _check_one_rate([clock.rate if clock else None for clock in beside])
+    found = [clock for clock in [beside[0], *clocks.values()] if clock]
+    return min(found, key=lambda clock: clock.guessed, default=None)
 
 
-def _check_one_rate(channels: Sequence[Column], rates: Sequence[float | None]) -> None:
+def _counter(contents: Contents, channels: Sequence[Column]) -> Counter | None:
+    found = (c for c in contents.columns if c.kind is Kind.INDEX and not c.textual)
+    column = next((column for column in found if column not in channels), None)
+    return Counter.of(column, contents.peek([column])[:, 0]) if column else None
+
+
+def _check_one_rate(rates: Sequence[float | None]) -> None:
     known = [rate for rate in rates if rate]
     if known and max(known) > 1.002 * min(known):
         each = listed(f"{n} at {rate:g} Hz" for n, rate in enumerate(rates, 1) if rate)
@@ -95,7 +99,7 @@ def _check_one_rate(channels: Sequence[Column], rates: Sequence[float | None]) -
 def _rate(
     contents: Contents, channels: Sequence[Column], clock: Clock | None, given: float | None
 ) -> float | None:
-    _check_one_rate(channels, [column.rate for column in channels])
+    _check_one_rate([column.rate for column in channels])
     rates = [c.rate for c in channels if c.rate and LOWEST_RATE <= c.rate <= HIGHEST_RATE]
     if rates:
         if given and not same_rate(given, rates[0]):

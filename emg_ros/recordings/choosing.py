@@ -43,10 +43,12 @@ def channel_columns(contents: Contents, options: Options, label: Column | None) 
         raise EmgError(f"no column looks like EMG among {found}; name the channels with --channels")
     if usual[0].kind is Kind.BIOPOTENTIAL:
         contents.note("no signal is marked as EMG, so the other body signals are read")
-    # What the name rules out needs no mention; what might be a channel does.
-    doubtful = [c.name for c in others if c.kind in SIGNAL_KINDS and c.kind is not usual[0].kind]
-    doubtful += [
-        c.name for c in others if not c.named and c.kind not in (Kind.EMPTY, *SIGNAL_KINDS)
+    # What its name rules out needs no mention; what might be a channel does.
+    doubtful = [
+        f"{column.name} ({column.kind.value})"
+        for column in others
+        if column.kind not in (usual[0].kind, Kind.EMPTY)
+        and (column.is_guessed or column.kind in (*SIGNAL_KINDS, Kind.TEXT))
     ]
     if doubtful:
         contents.note(f"not taken for EMG: {listed(doubtful)}; --channels takes any column by name")

@@ -58,8 +58,15 @@ class Clock:
             steps, counts = np.diff(stamps), np.diff(rows)
         if not len(steps) or np.mean(steps > 0) < 0.75:
             return None
+        # A logger first empties the port's buffer, all at once.
+        steady = np.argmax(steps / counts >= 0.5 * np.median(steps / counts))
+        steps, counts = steps[steady:], counts[steady:]
         longest = _longest_ordinary(steps)
         ordinary = np.abs(steps) <= longest
+        # From the end of one burst to the end of another, or the last would seem to take no time.
+        ends = np.flatnonzero(ordinary & (steps > longest / 8))
+        if len(ends) > 1 and ends[-1] - ends[0] > len(steps) / 2:
+            ordinary[: ends[0] + 1] = ordinary[ends[-1] + 1 :] = False
         period = float(steps[ordinary].sum() / counts[ordinary].sum())
         if period < 1e-30:
             return None
@@ -77,7 +84,7 @@ class Clock:
         self.last = float(stamps[-1])
         if self.column.clock:
             steps[steps < -DAY_S / 2] += DAY_S
-        rows = np.flatnonzero(np.abs(steps) > self.longest_step_s).tolist()
+        rows = np.flatnonzero(np.isfinite(steps) & (np.abs(steps) > self.longest_step_s)).tolist()
         return {row: round(steps[row] * rate) - 1 if 0 < steps[row] < DAY_S else 0 for row in rows}
 
 

@@ -53,7 +53,8 @@ _WORDS = {
     Kind.BIOPOTENTIAL: r"eeg|ecg|ekg|eog",
     Kind.OTHER: r"imu|aux|other|unused|battery|batt?|temp|temperature|rssi|crc|checksum|force"
     r"|torque|angle|gonio\w*|glove|pressure|fsr|servo|eda|gsr|ppg|resp|subject|participant|user"
-    r"|session|trials?|(re)?repetitions?|reps?|exercise|rate|fs|frequency|dt|interval|impedance",
+    r"|session|trials?|(re)?repetitions?|reps?|exercise|rate|fs|frequency|dt|interval|impedance"
+    r"|remarks?|notes?|comments?|file(name)?|device",
     Kind.CHANNEL: r"ch|chn|chan|channel|kanal|canal|electrode",
 }
 # These count only as the whole name, without its unit.
@@ -63,7 +64,7 @@ _NAMES = {
     r"(index|idx|id|no|nr|num|number|count|counter)?|n ?seq|samples|[ink]|unnamed 0",
     Kind.LABEL: r"(movement|motion|pose|posture|activity|action|target|cue|task|state|category)"
     r"( id| name)?",
-    Kind.MOTION: r"[agmq] ?[xyzw]( \d+)?",
+    Kind.MOTION: r"[agmq] ?[xyzw]( \d+)?|[xyz] axis",
 }
 _ORDER = [(kind, re.compile(rf"\b({pattern})\b")) for kind, pattern in _WORDS.items()]
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
@@ -84,6 +85,7 @@ class Column:
     named: bool = True
     clock: bool = False  # Its cells are times of day, which are read as seconds.
     textual: bool = False
+    is_guessed: bool = False  # Its kind comes from its values.
 
     @classmethod
     def called(cls, index: int, name: str) -> Column:

@@ -17,7 +17,7 @@ PEEKED_ROWS, PEEKED_VALUES = 30_000, 1 << 20
 @dataclass(frozen=True)
 class Request:
     channels: Sequence[Column] = ()
-    extras: Sequence[Column] = ()  # They follow the channels, and are NaN where unreadable.
+    extras: Sequence[Column] = ()  # Without channels, they are NaN where unreadable.
     label: Column | None = None
 
     @property

@@ -27,7 +27,7 @@ def guess_kinds(contents: Contents) -> None:
     for column, series in zip(columns, known, strict=True):
         if len(series) < FEWEST_ROWS:
             continue
-        counting = _counting(series)
+        counting, column.is_guessed = _counting(series), column.kind is Kind.PLAIN
         if column.kind is not Kind.PLAIN:
             column.kind = column.kind if counting or _changes(series) < 0.25 else Kind.PLAIN
         elif counting:

@@ -78,7 +78,8 @@ class Naming:
         name = self._names.get(label.casefold(), "" if label.casefold() in _NOTHING else label)
         if self._rest in (label.casefold(), name.casefold()):
             return REST
-        return self._spellings.setdefault(name.casefold(), name)
+        spelling = unicodedata.normalize("NFKC", name).casefold()
+        return self._spellings.setdefault(spelling.rstrip(".") or spelling, name)
 
 
 def label_in_name(path: str, pattern: str) -> str:

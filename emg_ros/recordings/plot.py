@@ -52,17 +52,22 @@ def _figure(recording: Recording, palette: Any) -> Any:
         upright = {"transform": axis.get_xaxis_transform()}
         for label, shade in shades.items():
             spans = [(a / rate, (b - a) / rate) for a, b, held in holds if held == label]
-            shown = f" {label[:24]}" if spans and not channel else None
+            shown = f" {_printable(label[:24])}" if spans and not channel else None
             axis.broken_barh(spans, (0, 1), color=shade, alpha=0.4, lw=0, label=shown, **upright)
         if gaps := [row / rate for row in recording.gaps][:MOST_MARKS]:
             axis.vlines(gaps, 0, 1, "red", lw=0.8, label=None if channel else " gap", **upright)
-        axis.set_ylabel(recording.channel_names[channel][-24:], rotation=0, ha="right", va="center")
+        name = _printable(recording.channel_names[channel][-24:])
+        axis.set_ylabel(name, rotation=0, ha="right", va="center")
         axis.margins(x=0)
     figure.align_ylabels(axes)
     axes[-1].set_xlabel("seconds of signal" if recording.rate else "samples")
     title = [Path(recording.name).name, *([f"in {recording.unit}"] if recording.unit else [])]
     title += [f"the first {count} of {recording.channels} channels"] * (count < recording.channels)
-    axes[0].set_title("".join(filter(str.isprintable, ", ".join(title))))
+    axes[0].set_title(_printable(", ".join(title)))
     if axes[0].get_legend_handles_labels()[0]:
         figure.legend(loc="outside right upper", frameon=False)
     return figure
+
+
+def _printable(text: str) -> str:
+    return "".join(filter(str.isprintable, text))

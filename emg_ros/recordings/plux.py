@@ -52,6 +52,8 @@ def describe(contents: Contents, sensors: Sequence[Sensor]) -> None:
         sensor.column.rate, sensor.column.kind = sensor.rate, Kind.OTHER
         if sensor.kind.upper()[:3] in ("ECG", "EEG", "EOG"):
             sensor.column.kind = Kind.BIOPOTENTIAL
+        elif sensor.kind.upper().startswith("CUSTOM"):
+            sensor.column.kind = Kind.CHANNEL
     for sensor in emg:
         sensor.column.kind, sensor.column.unit = Kind.EMG, "mV"
     coded = {sensor.column.index: sensor for sensor in emg if not sensor.converted}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import sys
 import tempfile
 import zipfile
@@ -16,7 +17,7 @@ from emg_ros.extras import require
 from emg_ros.recordings.limits import check_bytes
 
 ZIP, ZSTD = b"PK\x03\x04", b"\x28\xb5\x2f\xfd"
-_MODULES = {b"\x1f\x8b": "gzip", b"BZh91AY": "bz2", b"\xfd7zXZ\x00": "lzma"}
+_MODULES = {rb"\x1f\x8b": "gzip", rb"BZh\d1AY": "bz2", rb"\xfd7zXZ\x00": "lzma"}
 CHUNK = 1 << 20
 
 
@@ -62,7 +63,7 @@ def _opened(path: Path) -> IO[bytes] | None:
             names = [n for n in archive.namelist() if not n.endswith("/") and "__MACOSX" not in n]
             alone = len(names) == 1 and not names[0].endswith(".npy")
             return archive.open(names[0]) if alone else None
-    modules = (module for magic, module in _MODULES.items() if start.startswith(magic))
+    modules = (module for magic, module in _MODULES.items() if re.match(magic, start))
     return next((import_module(module).open(path) for module in modules), None)
 
 

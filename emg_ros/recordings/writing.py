@@ -61,12 +61,12 @@ def save(
     """Write recordings one after another, whole or not at all."""
     _check_target(path, storage, inputs)
     with written_whole(path) as draft, open_writer(draft, storage, live=False) as writer:
-        first, frame = None, None
+        first, stream_id = None, 0
         for recording in recordings:
             rate = recording.known_rate
             size = CSV_FRAME if _is_csv(path) else max(1, round(BAG_FRAME_S * rate))
-            for frame in recording.frames(size, stream_id=frame.stream_id + 1 if frame else 1):
-                first = first or frame
+            for frame in recording.frames(size, stream_id=stream_id + 1):
+                first, stream_id = first or frame, frame.stream_id
                 if not frame.is_like(first):
                     raise EmgError(
                         f"{recording.name} differs from the first recording in channels, rate or "

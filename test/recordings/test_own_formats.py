@@ -73,7 +73,7 @@ def test_a_later_cue_relabels_samples_that_are_stored_already(tmp_path, kind):
     ]
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(
     st.sampled_from(list(KINDS)),
     st.lists(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import shutil
 import sqlite3
 import tempfile
@@ -17,12 +18,16 @@ JOURNALS = ("-journal", "-wal")
 class Sqlite:
     def __init__(self, path: Path, stack: ExitStack) -> None:
         journals = [end for end in JOURNALS if Path(f"{path}{end}").exists()]
-        self.is_cut = _is_shortened(path)
+        header, size = first_bytes(path, 32), path.stat().st_size
+        page, pages = int.from_bytes(header[16:18], "big"), int.from_bytes(header[28:32], "big")
+        page = 1 << 16 if page == 1 else page
+        self.is_cut = size < pages * page
         if journals or self.is_cut:
             # Recovery writes to the file, and the user's own must stay as it is.
             copy = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="emg-ros-"))) / "bag"
             for end in ("", *journals):
                 shutil.copyfile(f"{path}{end}", f"{copy}{end}")
+            os.truncate(copy, size - size % page)  # SQLite would fill half a page with zeros.
             address = copy.as_uri()
         else:
             address = f"{path.absolute().as_uri()}?immutable=1"
@@ -33,18 +38,14 @@ class Sqlite:
         return dict(self._database.execute("SELECT name, type FROM topics"))
 
     def messages(self, topic: str) -> Iterator[bytes]:
+        # Every row comes back, because the cursor loses the row before the damage.
         query = (
-            "SELECT data FROM messages WHERE topic_id IN (SELECT id FROM topics WHERE name = ?) "
-            "ORDER BY id"
+            "SELECT CASE WHEN topic_id IN (SELECT id FROM topics WHERE name = ?) THEN data END "
+            "FROM messages ORDER BY id"
         )
         try:
             for (data,) in self._database.execute(query, (topic,)):
-                yield data
+                if data is not None:
+                    yield data
         except sqlite3.DatabaseError:
             self.is_cut = True
-
-
-def _is_shortened(path: Path) -> bool:
-    header = first_bytes(path, 32)
-    page, pages = int.from_bytes(header[16:18], "big"), int.from_bytes(header[28:32], "big")
-    return path.stat().st_size < pages * (1 << 16 if page == 1 else page)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -12,19 +13,19 @@ from emg_ros.errors import EmgError
 
 SPACES = " "
 COMMENT = re.compile(r'\s*"?(#(?!N/A|[A-Z/0]+[!?]|#+[,;\t])|%|//)')  # Not a spreadsheet's #REF!.
-_NUMBER = re.compile(r"[+-]?(\d+([.,]\d+)*\.?|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
+_NUMBER = re.compile(r"[+-]?(\d+([.,]\d{3})*([.,]\d+|\.)?|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _MISSING = re.compile(r"[+-]?(nan|inf|infinity|ovf)|na|n/a|#n/a|null|none", re.IGNORECASE)
 _GROUPED = {
     mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+([{other}]\d+)?")
     for mark, other in (",.", ".,")
 }
-_SPACED = re.compile(r"[+-]?\d{1,3}([ '\u00a0\u202f\u2009\u2019]\d{3})+([.,]\d+)?")
+_SPACED = re.compile(r"[+-]?\d{1,3}([ '\u2019]\d{3})+([.,]\d+)?")
 _MINUSES = str.maketrans("\u2212\u2013", "--", "\u200b")
 
 
 def bare(cell: str) -> str:
     """Undo what spreadsheets and word processors do to a number."""
-    cell = cell.translate(_MINUSES).strip().lstrip("'=").strip('"')
+    cell = unicodedata.normalize("NFKC", cell).translate(_MINUSES).strip().lstrip("'=").strip('"')
     return re.sub(r"[^\d.,+-]", "", cell) if _SPACED.fullmatch(cell) else cell
 
 
@@ -47,6 +48,7 @@ def trimmed(cells: Sequence[str]) -> list[str]:
 class Dialect:
     delimiter: str
     wrapped: bool = False  # A spreadsheet has quoted each whole line.
+    ended: bool = False  # A sketch has put a semicolon after each line.
     thousands: str = ""  # The mark that groups digits. Any other is a decimal mark.
     decimal_commas: bool = False
 
@@ -55,8 +57,12 @@ class Dialect:
         """Find the delimiter from some lines of data."""
         wrapped = all(re.fullmatch(r'"[^"]*[,;\t][^"]*"', line.strip()) for line in lines)
 
+        ended = all(line.count(";") == 1 and line.rstrip().endswith(";") for line in lines)
+
         def share(delimiter: str) -> float:
-            rows = [cls(delimiter, wrapped).split(line) for line in lines[:: 1 + len(lines) // 8]]
+            rows = [
+                cls(delimiter, wrapped, ended).split(line) for line in lines[:: 1 + len(lines) // 8]
+            ]
             cells = [cell for row in rows for cell in row[:50] if cell]
             if sum(len(row) > 1 for row in rows) <= len(rows) / 2 or not cells:
                 return 0.0
@@ -66,12 +72,17 @@ class Dialect:
 
         for delimiter in ";\t|":
             if any(delimiter in line for line in lines) and share(delimiter):
-                return cls(delimiter, wrapped)
+                return cls(delimiter, wrapped, ended)
         commas = share(",")
-        spaced = any(" " in line.strip() for line in lines) and share(SPACES) > commas
-        return cls("," if commas and not spaced else SPACES, wrapped)
+        # Between spaces, a comma can only be a decimal mark.
+        words = lines[-1].split()
+        spaced = len(words) > 1 and all(is_number(word) for word in words if "," in word)
+        spaced = spaced and share(SPACES) > commas
+        return cls("," if commas and not spaced else SPACES, wrapped, ended)
 
     def split(self, line: str) -> list[str]:
+        if self.ended:
+            line = line.rstrip().removesuffix(";")
         if self.wrapped and line.count('"') == 2:
             line = line.replace('"', "")
         if self.delimiter == SPACES:

@@ -18,6 +18,8 @@ def names_on(line: str, dialect: Dialect, used: int, width: int) -> list[str]:
     cells = dialect.split(line)
     if any(map(is_number, cells)):
         return unnumbered(cells) if len(cells) == width and is_numbering(cells) else []
+    if not any(map(str.isalpha, line)):
+        return []
     plain = re.sub(r"^\s*(#+|%+|//)(?![,;\t|#%])", "", line).strip(" ")
     splits = [dialect.split(plain), cells]
     if dialect.delimiter == SPACES and used > 1:
@@ -30,11 +32,16 @@ def names_on(line: str, dialect: Dialect, used: int, width: int) -> list[str]:
             return names
     # Too few or too many, but plainly a header: the reader must not pass it over.
     names = trimmed(dialect.split(line))
-    telling = sum(kind(name) in _TELLING for name in names)
+    telling = telling_names(names)
     headed = len(names) > 1 and (
         2 * telling > len(names) or (telling and len(names) > max(3, width))
     )
     return names if headed and dialect.delimiter != SPACES and not COMMENT.match(line) else []
+
+
+def telling_names(cells: Sequence[str]) -> int:
+    """Count the cells that would hardly be anything but a column's name."""
+    return sum(kind(cell) in _TELLING for cell in cells)
 
 
 def is_detail(cells: Sequence[str]) -> bool:

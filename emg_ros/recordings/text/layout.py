@@ -2,22 +2,31 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from statistics import median_high
 
+from emg_ros.recordings.clock import time_of_day
 from emg_ros.recordings.limits import check_columns
 from emg_ros.recordings.text.cells import (
     COMMENT,
+    SPACES,
     Dialect,
     ambiguous,
     is_missing,
     is_number,
     trimmed,
 )
-from emg_ros.recordings.text.header import is_detail, is_numbering, names_on, unnumbered
+from emg_ros.recordings.text.header import (
+    is_detail,
+    is_numbering,
+    names_on,
+    telling_names,
+    unnumbered,
+)
 
 SAMPLED_LINES, TITLE_LINES, HEADER_LINES = 40, 2000, 20
 
@@ -68,7 +77,7 @@ def _layout(lines: Sequence[str], sample: Sequence[str], dialect: Dialect) -> La
     check_columns(width)
     rows = [row for row in rows if len(row) == width]
     numeric = [n for n in range(width) if 2 * sum(is_number(row[n]) for row in rows) > len(rows)]
-    if not numeric:
+    if not numeric or (dialect.delimiter == SPACES and 3 * len(numeric) < width > 4):
         return None
     used = median_high(len(trimmed(row)) for row in rows)
     starts = (n for n, line in enumerate(lines[:TITLE_LINES]) if _is_row(line, dialect, numeric))
@@ -107,20 +116,34 @@ def _headed(layout: Layout, lines: Sequence[str], above: Sequence[int], used: in
         cells = layout.dialect.split(lines[index])
         if is_detail(cells):
             details.insert(0, cells)
+        elif _is_spoiled(cells, layout.dialect.split(lines[layout.start]), lines[index - 1]):
+            start = index
         elif names := names_on(lines[index], layout.dialect, used, widest):
             start = start if start > index else layout.start
             return replace(layout, start=start, title=lines[:index], names=names, details=details)
-        elif any(is_number(cell) or (cell and is_missing(cell)) for cell in cells):
+        elif any(map(is_number, cells)):
             start = index if not cells[0].endswith(":") else start
     if details and len(details[0]) == layout.width and re.search(r"\w", "".join(details[0])):
         return replace(layout, names=details[0])
     return None
 
 
+def _is_spoiled(cells: Sequence[str], sound: Sequence[str], line_above: str) -> bool:
+    """Tell a row of samples whose every number is bad from a row of names."""
+    if len(sound) == 1 and re.fullmatch(r"(emg|ch|channel) ?\d*", line_above, re.IGNORECASE):
+        return True
+    like = (
+        is_missing(cell) or cell == other or not math.isnan(time_of_day(cell) + time_of_day(other))
+        for cell, other in zip(cells, sound, strict=False)
+        if cell
+    )
+    return len(cells) == len(sound) and any(like) and not telling_names(cells)
+
+
 def _has_decimal_commas(layout: Layout, lines: Sequence[str], sample: Sequence[str]) -> bool:
     """Tell "0,25" as one number from "0,25" as two."""
     if not all(
-        re.fullmatch(r'[\s"]*[-+\u2212]?\d+(,\d+)?([eE][-+]?\d+)?[\s"]*', s) for s in sample
+        re.fullmatch(r'[\s"]*[-+\u2212]?\d+(,\d+)?([eE][-+]?\d+)?[\s";]*', s) for s in sample
     ):
         return False
     if re.search(r'^"?-0,|,0\d', "\n".join(lines[layout.start :]), re.MULTILINE):

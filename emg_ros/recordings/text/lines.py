@@ -20,6 +20,7 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _NOT_UTF8 = re.compile("[\udc80-\udcff]")
+_WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 # Left by joining files, by DOS, by a crash, and by a terminal's colours.
 _LITTER = re.compile("[\ufeff\x1a\x00]+|\x1b\\[[0-9;]{0,20}[A-Za-z]")
@@ -62,7 +63,7 @@ class Text:
 
     def _mended(self, block: str) -> str:
         if not block.isascii() and _NOT_UTF8.search(block):
-            block = block.encode(errors="surrogateescape").decode("cp1252", "replace")
+            block = block.translate(_WESTERN)
             if GUESSED not in self.notes:
                 self.notes.append(GUESSED)
         littered = any(character in block for character in "\ufeff\x1a\x00\x1b")

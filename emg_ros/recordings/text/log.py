@@ -25,7 +25,7 @@ _TIME = r"\d{1,2}:\d{2}:\d{2}(?:[.,:]\d{1,9})?"
 _STAMP = re.compile(
     rf"\s*(?:\[(?:[^\]:]{{0,20}}[ T])?({_TIME})[^\]]{{0,12}}\]"
     rf"|(?:[\d./-]{{6,10}}[ T])?({_TIME})(?: ?(?:->|>|\u2192|: |- )"
-    r"| (?=[^\W\d][^:=,;]{{0,30}}[:=])))"
+    r"| (?=[^\W\d][^:=,;]{0,30}[:=])))"
 )
 SURVEYED_LINES = 2000
 Shape = tuple[str, ...]
@@ -35,14 +35,16 @@ def is_marked(sample: Sequence[str]) -> bool:
     """Say whether lines have a monitor's stamps, or names, or anything else that no table has."""
     parsed = [parse_line(line) for line in sample[-7:]]
     marks = (
-        _STAMP.match(line) or (found and (any(found[0]) or line.lstrip()[0] in "[(<>"))
+        _STAMP.match(line) or (found and (any(found[0]) or line.lstrip()[0] in "[<>"))
         for line, found in zip(sample[-7:], parsed, strict=True)
     )
     return 2 * sum(map(bool, marks)) > len(parsed)
 
 
 def is_printed(sample: Sequence[str]) -> bool:
-    return 2 * sum(parse_line(line) is not None for line in sample) > len(sample)
+    # Where only some numbers are in brackets, they are an accountant's negatives.
+    alike = len({"(" in line for line in sample if parse_line(line)}) == 1
+    return alike and 2 * sum(parse_line(line) is not None for line in sample) > len(sample)
 
 
 def contents(text: Text, lines: Sequence[str]) -> Contents:
@@ -61,8 +63,10 @@ def contents(text: Text, lines: Sequence[str]) -> Contents:
         headers = (s for s in splits if len(s) == len(names) and not any(map(is_number, s)))
         names = next(headers, names)
     columns = [Column.called(index, name) for index, name in enumerate(names)]
-    if len(columns) == 1 and columns[0].kind is not Kind.TIME:
-        columns[0].kind = Kind.PLAIN
+    for column in columns:
+        # Arduino's own example calls its values "Label 1" and "Label 2".
+        if len(columns) == 1 or re.fullmatch(r"label ?\d", column.name, re.IGNORECASE):
+            column.kind = Kind.PLAIN
     if not all(map(math.isnan, stamps)):
         columns.append(Column(len(columns), "monitor's time", Kind.TIME, clock=True))
     read = partial(_read, text, cycle, start)

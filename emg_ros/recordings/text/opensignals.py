@@ -22,7 +22,7 @@ def describe(contents: Contents, layout: Layout, options: Options) -> bool:
         sensors: list[plux.Sensor] = []
         columns: list[Column] = []
         for device in devices:
-            sensors += _sensors(device, columns)
+            sensors += _sensors(device, columns, layout.numbers // len(devices))
     except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError):
         raise EmgError("its OpenSignals header is damaged; export it again") from None
     if len(columns) != layout.numbers:
@@ -42,10 +42,12 @@ def _header(title: str) -> Any:
     return json.JSONDecoder().raw_decode(line[line.index("{") :])[0]
 
 
-def _sensors(device: Any, columns: list[Column]) -> list[plux.Sensor]:
+def _sensors(device: Any, columns: list[Column], width: int) -> list[plux.Sensor]:
     """Add a device's columns, of which the last are its sensors'."""
-    names, kinds = list(map(str, device["column"])), device["sensor"]
-    own = [Column(len(columns) + n, name, Kind.DIGITAL) for n, name in enumerate(names)]
+    kinds = device["sensor"]
+    # The oldest files name only the sensors.
+    names = device.get("column") or ["nSeq", *["DI"] * (width - 1 - len(kinds)), *device["label"]]
+    own = [Column(len(columns) + n, str(name), Kind.DIGITAL) for n, name in enumerate(names)]
     own[0].kind = Kind.INDEX
     columns += own
     # Some versions give the bits of every column, and some of the sensors' alone.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -23,16 +24,22 @@ from emg_ros.units import spelled
 
 VERSION = 1
 RELABEL = "# relabel "
+_MARK = re.compile(r"sample\W*emg[ _]ros", re.IGNORECASE)
 _RELABEL = re.compile(rf'^"?{RELABEL}(\d{{1,9}}) (\d{{1,18}}) (\d{{1,18}})( [\w%.~-]*)?.*\n', re.M)
 
 
 def _facts(layout: Layout) -> dict[str, str]:
-    first = layout.names[0].casefold() if layout.names else ""
-    return dict(re.findall(r"(\w+)=([^\s)]+)", first[:500]))
+    name = unicodedata.normalize("NFKC", layout.names[_counter(layout)][:500]).casefold()
+    return dict(re.findall(r"(\w+)=([^\s)]+)", name))
+
+
+def _counter(layout: Layout) -> int:
+    """Return the index of the column of sample numbers, whose name holds the facts, or -1."""
+    return next((n for n, name in enumerate(layout.names) if _MARK.match(name)), -1)
 
 
 def is_ours(layout: Layout) -> bool:
-    return "emg_ros" in _facts(layout)
+    return _counter(layout) >= 0
 
 
 def is_live(layout: Layout) -> bool:
@@ -49,17 +56,17 @@ def contents(table: Contents, text: Text, layout: Layout) -> Contents:
     if version > VERSION:
         raise EmgError(f"it is from a newer version (format {version}); upgrade emg_ros")
     check_rate(rate)
-    counter, *others = table.columns
-    counter.kind, counter.name = Kind.INDEX, "sample"
-    labels = [column for column in others if column.name.casefold() == "label"][-1:]
-    for column in others:
-        if not labels or column.index < labels[0].index:
+    counter = table.columns[_counter(layout)]
+    labels = [column.index for column in table.columns if column.name.casefold() == "label"]
+    label = max(labels, key=lambda index: abs(index - counter.index), default=len(table.columns))
+    for column in table.columns:
+        column.kind = Kind.LABEL if column.index == label else Kind.OTHER
+        if min(counter.index, label) < column.index < max(counter.index, label) and column.named:
             column.kind, column.name = Kind.EMG, column.name.removeprefix("'")
             column.unit, column.rate = spelled(facts.get("unit", "")), rate
-        elif column not in labels:
-            column.kind = Kind.OTHER
+    counter.name = "sample"
     read = partial(_read, table.read, text, counter, rate)
-    return replace(table, format="emg_ros CSV", read=read, limits=limits)
+    return replace(table, format="emg_ros CSV", read=read, limits=limits, is_described=True)
 
 
 def _read(

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from emg_ros.errors import EmgError
 from emg_ros.recordings.clock import time_of_day
-from emg_ros.recordings.columns import SECONDS, SIGNAL_KINDS, Column, Kind, rate_in
+from emg_ros.recordings.columns import SECONDS, SIGNAL_KINDS, Column, Kind, kind, rate_in
 from emg_ros.recordings.contents import Contents
 from emg_ros.recordings.options import DECIMAL_MARKS, Options
 from emg_ros.recordings.text import delsys, log, opensignals, own, vendors
@@ -46,6 +46,8 @@ def contents(path: Path, options: Options, stack: ExitStack) -> Contents:
     cells = [[row[n] for row in rows if n < len(row)] for n in range(_count(layout))]
     columns = [_column(layout, index, column) for index, column in enumerate(cells)]
     signals = [cells[column.index] for column in columns if column.kind in SIGNAL_KINDS]
+    # A time has decimals that could pass for thousands, so only two marks in one count.
+    signals.append([cell for c in columns for cell in cells[c.index][:3] if _is_grouped(cell)])
     table = replace(
         layout, dialect=layout.dialect.with_marks(signals, decimal), is_live=own.is_live(layout)
     )
@@ -64,6 +66,10 @@ def contents(path: Path, options: Options, stack: ExitStack) -> Contents:
     return found
 
 
+def _is_grouped(cell: str) -> bool:
+    return cell.count(",") + cell.count(".") > 1 and is_number(cell)
+
+
 def _count(layout: Layout) -> int:
     return max(layout.width, len(trimmed(layout.names)))
 
@@ -71,10 +77,14 @@ def _count(layout: Layout) -> int:
 def _with_row_names(layout: Layout, lines: Sequence[str]) -> Layout:
     """Refuse a header with too few names, unless it is R's, which has none for the row numbers."""
     first = trimmed(layout.dialect.split(lines[layout.start]))
-    if not layout.names or len(layout.names) >= layout.numbers:
+    names = layout.names
+    if not names or len(names) >= len(first) or layout.details:
         return layout
-    if len(layout.names) + 1 == len(first) and lines[layout.start].startswith('"1"'):
-        return replace(layout, names=["row", *layout.names])
+    starts = [layout.dialect.split(line)[:1] for line in lines[layout.start :][:2]]
+    if len(names) + 1 == len(first) and starts == [["1"], ["2"]]:
+        return replace(layout, names=["row", *names])
+    if len(names) >= layout.numbers and kind(names[-1]) is not Kind.LABEL:
+        return layout
     raise EmgError(
         f"its header has {len(layout.names)} names, but line {layout.start + 1} has "
         f"{len(first)} cells; give each column one name, and use one decimal mark and one delimiter"
@@ -90,7 +100,7 @@ def _column(layout: Layout, index: int, cells: Sequence[str]) -> Column:
     filled = [cell for cell in cells if cell and not is_missing(cell)]
     texts = [cell for cell in filled if not is_number(cell)]
     column.textual = 2 * len(texts) > len(filled)
-    if column.textual and not math.isnan(time_of_day(texts[-1])):
+    if column.textual and not math.isnan(time_of_day(texts[len(texts) // 2])):
         column.kind, column.clock = Kind.TIME, True
     elif column.kind is Kind.PLAIN and column.textual:
         column.kind = Kind.TIME if re.fullmatch(r"\d+([-./]\d+){2}", texts[0]) else Kind.TEXT

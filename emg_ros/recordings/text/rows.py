@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -36,7 +37,7 @@ class Rows:
         self._rows: list[list[float]] = []
         self._labels: list[str] = []
         self._restarts: list[int] = []
-        self._last_label = ""
+        self._last_label, self._has_samples = "", False
 
     def __iter__(self) -> Iterator[Recording]:
         start = self._layout.start
@@ -46,6 +47,7 @@ class Rows:
             lines = lines[max(0, start - first) :]
             piece = None if self._rows or self._restarts else self._quickly(lines)
             piece = self._slowly(lines, max(first, start)) if piece is None else piece
+            self._has_samples |= len(piece) > 0
             if len(piece) and piece.cues is not None:
                 self._last_label = piece.labels[piece.cues[-1]].strip()
             yield piece
@@ -53,6 +55,9 @@ class Rows:
                 yield self._slowly([unended], last)
         if self._request.channels:
             self._skipped.tell()
+        if self._rows and not self._has_samples:
+            empty = np.isnan(self._rows[0]).argmax()
+            raise EmgError(f"{self._columns[empty].name} is blank; pick the others with --channels")
         if self._rows:
             self._text.notes.append(f"rows at the end with no EMG are left out: {len(self._rows)}")
 
@@ -62,9 +67,11 @@ class Rows:
         wanted = {column.index: "O" if column.clock else "f8" for column in self._columns}
         wanted |= {label.index: "O"} if label else {}
         kinds = [wanted.get(index, "U1") for index in range(self._layout.width)]
-        if not filled or dialect.thousands or dialect.wrapped or max(wanted) >= len(kinds):
+        if not filled or dialect.thousands or dialect.wrapped or dialect.ended:
             return None
-        if not lines[0].strip() or (kinds[0] != "f8" and any(map(COMMENT.match, lines))):
+        if max(wanted) >= len(kinds) or not lines[0].strip():
+            return None
+        if kinds[0] != "f8" and any(map(COMMENT.match, lines)):
             return None
         swapped = dialect.decimal_commas and dialect.delimiter != ","
         try:
@@ -78,6 +85,8 @@ class Rows:
         for n, column in enumerate(self._columns):
             cells = table[f"f{column.index}"]
             signal[:, n] = list(map(time_of_day, cells)) if column.clock else cells
+            if column.clock and np.isnan(signal[:, n]).any():
+                return None
         labels, cues = coded(texts[f"f{label.index}"]) if label else ((), None)
         if any('"' in label for label in labels):  # NumPy misses a quote that follows a space.
             return None
@@ -94,8 +103,7 @@ class Rows:
             cells = self._cells(line, index)
             if cells is None:
                 continue
-            channels = [self._channel(cells[c.index], c, index) for c in request.channels]
-            rows.append(channels + [self._extra(cells[c.index], c) for c in request.extras])
+            rows.append([self._value(cells[c.index], c, index) for c in self._columns])
             self._labels.append(cells[request.label.index] if request.label else "")
             if all(cells[column.index] for column in request.channels):
                 done = len(rows)
@@ -123,26 +131,23 @@ class Rows:
             return cells + [""] * (self._widest - len(cells))
         if self._request.channels and not self._layout.is_log:
             raise EmgError(
-                f"line {index + 1} has {len(cells)} cells where {self._widest} are due, so the "
-                "file is cut short or damaged; correct or delete that line"
+                f"line {index + 1} is cut short or damaged: the number of its cells is "
+                f"{len(cells)}, not {self._widest}; correct or delete that line"
             )
         self._skipped.add(index, line)
         return None
 
-    def _channel(self, cell: str, column: Column, index: int) -> float:
-        try:
-            return self._dialect.number(cell)
-        except ValueError:
-            raise EmgError(
-                f"line {index + 1} has {cell[:40]!r} under {column.name[:40]}, which is not a "
-                "number; correct or delete that line"
-            ) from None
-
-    def _extra(self, cell: str, column: Column) -> float:
-        try:
-            return time_of_day(cell) if column.clock else self._dialect.number(cell)
-        except ValueError:
+    def _value(self, cell: str, column: Column, index: int) -> float:
+        with suppress(ValueError):
+            value = time_of_day(cell) if column.clock else self._dialect.number(cell)
+            if not math.isnan(value) or is_missing(cell):
+                return value
+        if not self._request.channels:
             return math.nan
+        raise EmgError(
+            f"line {index + 1} has {cell[:40]!r} under {column.name[:40]}, which is not a "
+            f"{'time' if column.clock else 'number'}; correct or delete that line"
+        )
 
     def _is_cut(self, line: str, index: int) -> bool:
         """Say whether a last line without a line end is only the start of a row."""

@@ -26,7 +26,8 @@ def openbci(contents: Contents, layout: Layout, options: Options) -> bool:
     if not any(column.kind is Kind.EMG for column in contents.columns):
         # Old files have no names: a counter, the channels, three axes, and up to two times.
         stated = re.search(r"number of channels = (\d{1,2})", title, re.IGNORECASE)
-        fitting = [count for count in (1, 4, 8, 16) if count < layout.numbers]
+        before = next((c.index for c in contents.columns if c.clock), layout.numbers)
+        fitting = [count for count in (1, 4, 8, 16) if count < before]
         _mark_board(contents, int(stated[1]) if stated else max(fitting, default=0))
     for column in contents.columns:
         if column.kind is Kind.EMG:
@@ -72,4 +73,3 @@ def _mark_board(contents: Contents, channels: int) -> None:
     for column in contents.columns:
         if column.kind is not Kind.TIME:
             column.kind = Kind.EMG if 1 <= column.index <= channels else Kind.OTHER
-        column.named = True
