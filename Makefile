@@ -9,6 +9,7 @@ VENV_FLAGS = --system-site-packages
 PIP_FLAGS = --no-build-isolation
 else
 ROS_EXTRA = ros,
+ROS_DEV_EXTRA = ros-dev,
 endif
 
 INSTALL = $(BIN)/pip install --quiet $(PIP_FLAGS) --editable
@@ -36,7 +37,8 @@ $(VENV)/.demo: $(PACKAGING) | $(VENV)/.created
 
 $(VENV)/.everything: $(PACKAGING) | $(VENV)/.created
 	@echo "Installing into $(VENV). The first time takes a few minutes."
-	$(INSTALL) ".[$(ROS_EXTRA)libraries,dev]"
+	$(INSTALL) ".[$(ROS_EXTRA)$(ROS_DEV_EXTRA)libraries,dev]"
+	$(BIN)/python test/built_interfaces.py
 	@touch $@ $(VENV)/.demo
 
 $(VENV)/.created:

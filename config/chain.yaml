@@ -14,6 +14,7 @@
 /**/decoder:
   ros__parameters:
     model: ""
+    steadiness: -1.0
 
 /**/teleop:
   ros__parameters:

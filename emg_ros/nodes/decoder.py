@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from dataclasses import dataclass
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -12,15 +13,29 @@ from emg_ros.decoding.base import REST_INDEX
 from emg_ros.errors import EmgError
 from emg_ros.model.decision import Decision
 from emg_ros.model.model import Model
+from emg_ros.model.steadiness import with_steadiness
 from emg_ros.model.stream import Decoding
 from emg_ros.nodes.messages import GESTURES, VERDICTS, decision_of
 from emg_ros.nodes.stage import StageNode
 from emg_ros.recordings.recording import REST
+from emg_ros.settings import Setting
 
 
 class DecoderNode(StageNode):
+    @dataclass(frozen=True)
+    class Parameters(StageNode.Parameters):
+        steadiness: Annotated[
+            float,
+            Setting("From 0, quickest, to 1, steadiest. Below 0, the model's own.", low=-1, high=1),
+        ] = -1.0
+
+    LIVE = ("model", "steadiness")
+
     def __init__(self, **options: Any) -> None:
         super().__init__("decoder", msg.Gesture, VERDICTS, GESTURES, **options)
+
+    def tuned(self, model: Model, settings: Any) -> Model:
+        return model if settings.steadiness < 0 else with_steadiness(model, settings.steadiness)
 
     def restart(self, model: Model) -> None:
         self._decoding = Decoding(model)

@@ -17,9 +17,10 @@ from emg_ros.nodes import qos
 from emg_ros.nodes.audience import Audience
 from emg_ros.nodes.base import TICK_S, BaseNode
 from emg_ros.nodes.messages import CUES, FRAMES, cue_message, cue_of, frame_message
+from emg_ros.recordings.recording import HIGHEST_RATE
 from emg_ros.settings import Setting
 from emg_ros.sources.replay import Replay
-from emg_ros.sources.table import HIGHEST_RATE, open_source
+from emg_ros.sources.table import open_source
 
 
 class DriverNode(BaseNode):

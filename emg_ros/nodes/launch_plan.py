@@ -25,6 +25,7 @@ ARGUMENTS = {
     "model": "The model file. The simulated forearm needs none.",
     "rate": "The sampling rate in Hz, where the source does not tell.",
     "loop": "Play the recording again and again.",
+    "steadiness": "From 0, quickest, to 1, steadiest.",
     "speed_scale": "The arm's speed limits are multiplied by this.",
     "deadman": "Move only while teleop/deadman is held.",
     "namespace": "The namespace of every node.",
@@ -90,7 +91,7 @@ def _value(name: str, text: str) -> object:
         if text.lower() not in ("true", "false"):
             raise EmgError(f"{name} is {text!r}; give true or false")
         return text.lower() == "true"
-    if name in ("rate", "speed_scale"):
+    if name in ("rate", "steadiness", "speed_scale"):
         try:
             return float(text)
         except ValueError:

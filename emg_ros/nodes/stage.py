@@ -38,6 +38,10 @@ class StageNode(BaseNode):
         self._publisher = self.create_publisher(msg.Gesture, target, qos.STREAM)
         self._inlet = self.listen(kind, source, self._on_message)
 
+    def tuned(self, model: Model, settings: Any) -> Model:
+        """Return the model as the other parameters would have it."""
+        return model
+
     def restart(self, model: Model) -> None:
         """Begin afresh with this model."""
         raise NotImplementedError
@@ -58,6 +62,7 @@ class StageNode(BaseNode):
             model = load(at_home(settings.model))
         except EmgError as error:
             raise EmgError(f"{self.get_name()}: model: {error}") from error
+        model = self.tuned(model, settings)
         self.model, self._message.model_id = model, model.fingerprint
         self.restart(model)
 
