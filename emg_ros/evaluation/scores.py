@@ -107,7 +107,7 @@ class Cues:
     now: Array
     before: Array
     age_s: Array
-    settle_s: float
+    settle_s: Array
     steady: Array  # Whether the wearer has had time to follow.
 
     @classmethod
@@ -117,8 +117,12 @@ class Cues:
         )
         hold = np.searchsorted(starts, ends - 1, side="right") - 1
         age_s = (ends - 1 - starts[hold]) / recording.known_rate
-        gestures = (stops - starts)[~np.isin(labels, (REST, ""))] / recording.known_rate
-        settle_s = min(SETTLE_S, float(np.median(gestures)) / 2) if len(gestures) else SETTLE_S
+        lengths_s, resting = (stops - starts) / recording.known_rate, labels == REST
+        settle_s = np.where(
+            resting[hold],
+            _settling(lengths_s[resting]),
+            _settling(lengths_s[~resting & (labels != "")]),
+        )
         # A file that holds one gesture throughout has no cue to react to.
         steady = (labels[hold] != "") & ((age_s >= settle_s) | (len(starts) == 1))
         return cls(labels[hold], labels[np.maximum(hold - 1, 0)], age_s, settle_s, steady)
@@ -133,12 +137,17 @@ def in_order(labels: Iterable[str]) -> list[str]:
     return sorted(set(labels), key=lambda label: (label != REST, label))
 
 
+def _settling(lengths_s: Floats) -> float:
+    """Leave at least half of a usual hold to be scored."""
+    return min(SETTLE_S, float(np.median(lengths_s)) / 2) if len(lengths_s) else SETTLE_S
+
+
 def _score(trace: Trace) -> Scores:
     piece, decoded = trace.piece, trace.decoded
     cues, rate = Cues.at(piece.whole, trace.ends), piece.whole.known_rate
     labelled, reacted = cues.now != "", cues.age_s >= cues.settle_s
     settled = labelled & reacted & ((trace.ends - 1 - piece.start) / rate >= cues.settle_s)
-    lingering = ~reacted & ((decoded == cues.before) | (cues.before == ""))
+    lingering = (cues.age_s < SETTLE_S) & ((decoded == cues.before) | (cues.before == ""))
     wrong = labelled & (decoded != REST) & (decoded != cues.now) & ~lingering
     goes_on = wrong[1:] & wrong[:-1] & (decoded[1:] == decoded[:-1])
     scores = Scores(

@@ -41,6 +41,13 @@ def test_a_model_that_only_rests_is_not_flattered_by_long_rests():
     assert (scores.accuracy, scores.missed, scores.wrong_moves) == (0.5, 1, 0)
 
 
+def test_short_rests_are_scored_too():
+    cues = ("." * 10 + "o" * 30) * 3
+    scores = score([traced(cues, "..." + cues[:-3])])
+    assert (scores.recall, scores.wrong_moves) == ({"rest": 1, "open": 1}, 0)
+    assert scores.stop_ms == pytest.approx(300)
+
+
 def test_unlabelled_stretches_are_not_scored():
     scores = score([traced("." * 20 + " " * 20 + "o" * 20, "." * 20 + "c" * 20 + "o" * 20)])
     assert (scores.accuracy, scores.wrong_moves, scores.seconds) == (1, 0, 4)
