@@ -158,8 +158,6 @@ class Servo:
         self._status.publish(Int8(data=code) if self._humble else ServoStatus(code=code))
 
     def _start(self, request, response):
-        if self._humble and self._ready:
-            print("restarted Servo", flush=True)
         self._ready = response.success = self._humble or request.command_type == request.TWIST
         return response
 

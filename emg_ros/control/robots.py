@@ -26,7 +26,7 @@ def robot_names() -> list[str]:
 def load_profile(robot: PathLike = "simulated") -> Profile:
     """Read a shipped profile by its name, or any other by its path."""
     path = Path(robot)
-    if path.suffix not in (".yaml", ".yml"):
+    if path.suffix.lower() not in (".yaml", ".yml"):
         path = _shipped(str(robot), "give a .yaml file, or a known robot in place of")
     document = {"name": path.stem, **read_yaml(path)}
     if "based_on" not in document:
