@@ -20,6 +20,7 @@ def hindsight(model: Model, evidence: Floats) -> Array:
         lessons = Lessons([], [], model.state_labels, len(model.labels), model.step_s)
         decoder = TimingHmm().fit(lessons)
     posteriors = np.reshape(evidence, (-1, len(model.state_labels))) @ model.membership
+    posteriors /= posteriors.sum(axis=1, keepdims=True) + 1e-300
     return np.array(model.labels)[
         np.where(posteriors.any(axis=1), decoder.viterbi(posteriors), REST_INDEX)
     ]

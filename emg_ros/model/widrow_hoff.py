@@ -9,13 +9,15 @@ from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 
-from emg_ros.arrays import Floats
+from emg_ros.arrays import Floats, Ints
 from emg_ros.classifiers.autoregressive import Autoregressive, Process
+from emg_ros.decoding.base import labels_of
 from emg_ros.errors import EmgError
 from emg_ros.model.adaptation import Adaptation
 from emg_ros.model.examples import Examples
 from emg_ros.model.model import Model
-from emg_ros.model.training import fit_decoders
+from emg_ros.model.states import teaching_rows
+from emg_ros.model.training import teach
 from emg_ros.settings import Setting
 
 EXAMPLE_S = 0.5  # Ju's examples have 512 samples at 1024 Hz.
@@ -29,28 +31,36 @@ class WidrowHoff(Adaptation):
     classifiers: ClassVar[tuple[str, ...]] = ("ar",)
     scheme: Annotated[Scheme, Setting("How the new examples are used.")] = "always"
 
+    def fit(self, rows: Floats, codes: Ints) -> WidrowHoff:
+        self.codes_ = np.unique(codes)
+        return self
+
     def update(self, model: Model, examples: Examples) -> Model:
         classifier = copy.copy(_autoregressive(model))
-        rows = examples.measure(model.pipeline.extract)
+        rows, codes = teaching_rows(examples, model.recipe, model.pipeline.extract)
         reduced = model.pipeline.reduce(rows)
-        taught = {k: reduced[examples.labels == k] for k in np.unique(examples.labels).tolist()}
-        processes = dict(zip(model.state_labels.tolist(), classifier.processes(), strict=True))
+        processes = dict(zip(self.codes_.tolist(), classifier.processes(), strict=True))
         queues = {}
-        for label, own in taught.items():
-            if label not in processes or self.scheme == "retrain-new":
-                processes[label] = classifier.fitted(classifier.moments(own), len(own))
+        for code in np.unique(codes).tolist():
+            own = reduced[codes == code]
+            if code not in processes or self.scheme == "retrain-new":
+                processes[code] = classifier.fitted(classifier.moments(own), len(own))
             elif self.scheme == "retrain-all":
-                processes[label] = _pooled(classifier, processes[label], own)
+                processes[code] = _pooled(classifier, processes[code], own)
             else:
                 count = min(len(own), max(1, round(len(own) * model.step_s / EXAMPLE_S)))
-                queues[label] = np.array_split(own, count)
-        state_labels = np.array(sorted(processes))
-        classifier.classes_ = np.arange(len(state_labels))
+                queues[code] = np.array_split(own, count)
+        known = np.array(sorted(processes))
+        classifier.classes_ = np.arange(len(known))
         self._descend(classifier, dict(sorted(processes.items())), queues)
         pipeline = replace(model.pipeline, classifier=classifier)
-        states, evidence = np.searchsorted(state_labels, examples.labels), pipeline.evidence(rows)
-        decoders = fit_decoders(model.recipe, examples, states, evidence, state_labels)
-        return replace(model, state_labels=state_labels, pipeline=pipeline, decoders=decoders)
+        return replace(
+            model,
+            state_labels=labels_of(known),
+            pipeline=pipeline,
+            decoders=teach(model.recipe, examples, pipeline, rows, codes, known),
+            adaptation=replace(self).fit(rows, known),
+        )
 
     def _descend(
         self,
@@ -58,31 +68,36 @@ class WidrowHoff(Adaptation):
         processes: dict[int, Process],
         queues: dict[int, list[Floats]],
     ) -> None:
-        """Give the classifier these models, then rounds of one example from each label's queue."""
+        """Give the classifier these models, then rounds of one example from each state's queue."""
         steps = dict.fromkeys(queues, 0)
         classifier.set_processes(list(processes.values()))
         for examples in zip_longest(*queues.values()):
-            for label, rows in zip(queues, examples, strict=True):
+            for code, rows in zip(queues, examples, strict=True):
                 if rows is None:
                     continue
                 moments = classifier.moments(rows)
                 named = list(processes)[classifier.costs(moments[None]).argmin()]
-                if self.scheme == "conditional" and named == label:
+                if self.scheme == "conditional" and named == code:
                     continue
-                if self.scheme == "new-then-always" and not steps[label]:
-                    processes[label] = classifier.fitted(moments, len(rows))
-                    steps[label] = 1
+                if self.scheme == "new-then-always" and not steps[code]:
+                    processes[code], steps[code] = classifier.fitted(moments, len(rows)), 1
                     continue
-                steps[label] += 1
-                processes[label] = classifier.descended(processes[label], moments, steps[label])
+                steps[code] += 1
+                processes[code] = classifier.descended(processes[code], moments, steps[code])
             classifier.set_processes(list(processes.values()))
 
 
 def with_scheme(model: Model, scheme: str) -> Model:
     """Return the model, set to adapt by another of Ju's schemes."""
     _autoregressive(model)
+    if not isinstance(model.adaptation, WidrowHoff):
+        raise EmgError(
+            f"this model adapts by {model.recipe.adaptation.name}, which has no schemes; "
+            "train it with the adaptation widrow_hoff"
+        )
     recipe = model.recipe.changed(adaptation={"widrow_hoff": {"scheme": scheme}})
-    return replace(model, recipe=recipe, adaptation=WidrowHoff(**recipe.adaptation.settings))
+    adaptation = copy.copy(model.adaptation).set_params(scheme=scheme)
+    return replace(model, recipe=recipe, adaptation=adaptation)
 
 
 def _autoregressive(model: Model) -> Autoregressive:

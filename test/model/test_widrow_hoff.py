@@ -61,6 +61,13 @@ def test_a_new_gesture_is_added_and_the_others_are_kept(ar):
     assert accuracy(model, synthetic.recording((*GESTURES, "pronation"), 3, 250, 1, 4, 3)) > 0.95
 
 
+def test_onsets_and_releases_stay_states_of_their_own(ar):
+    model = train(OLD, ar.recipe.changed(labellers=[], onset_ms=300, release_ms=300))
+    adapted = adapt(adapt(model, shifted(1)), shifted(3))
+    assert adapted.state_labels.tolist() == model.state_labels.tolist() == [0, 1, 1, 0, 2, 2, 0]
+    assert accuracy(adapted, shifted(2)) > 0.9
+
+
 def test_a_scheme_is_refused_where_it_cannot_work(ar, model):
     with pytest.raises(EmgError, match="train with ju-ar"):
         with_scheme(model, "always")
