@@ -9,7 +9,7 @@ from dataclasses import replace
 from emg_ros.calibration.flow import Calibration
 from emg_ros.calibration.plan import USUAL_GESTURES, Plan
 from emg_ros.chain.interrupts import interrupts
-from emg_ros.cli.keyboard import keyboard
+from emg_ros.cli.keyboard import in_foreground, keyboard
 from emg_ros.cli.live import add_source_arguments, frames, live_source
 from emg_ros.cli.main import INTERRUPTED
 from emg_ros.cli.options import add_recipe_arguments, chosen_recipe
@@ -65,7 +65,7 @@ def _plan(args: argparse.Namespace, old: Model | None) -> Plan:
     given = {name: vars(args)[name] for name in ("repetitions", "tests", "hold_s", "rest_s")}
     return replace(
         plan,
-        attended=sys.stdin.isatty() and sys.stdout.isatty() and not args.yes,
+        attended=in_foreground() and sys.stdout.isatty() and not args.yes,
         allow_faults=args.allow_faults,
         **{name: value for name, value in given.items() if value is not None},
     )

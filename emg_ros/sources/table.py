@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from emg_ros.errors import EmgError
-from emg_ros.recordings.recording import HIGHEST_RATE, LOWEST_RATE, check_rate  # noqa: F401
+from emg_ros.recordings.recording import check_rate
 from emg_ros.settings import checked
 from emg_ros.sources.device import Device
 from emg_ros.sources.link import Link

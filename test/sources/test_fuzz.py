@@ -1,6 +1,6 @@
 """Damaged device bytes give true samples or none, in bounded memory, and never an exception.
 
-EMG_ROS_FUZZ_ROUNDS=20000 makes a long run of it.
+EMG_ROS_FUZZ_ROUNDS=4000 makes a long run of it.
 """
 
 import os
