@@ -49,7 +49,7 @@ class Forearm:
         self._hum = HUM_MV * np.sqrt(2) * self._chance.uniform(0.5, 1.5, channels)
         self._waver_hz = self._chance.uniform(0.3, 1.2, MUSCLES)
         self._origin: Floats = np.zeros(MUSCLES)
-        self._target = self._origin
+        self._target: Floats = self._origin
         self._since = 0
         self._intended: deque[tuple[int, Floats]] = deque()
 
