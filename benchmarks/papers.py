@@ -56,7 +56,10 @@ def people(data):
             }
             for case in cases("next-session")
         ]
-        return [each | {"other": own[number - 1]["test"]} for number, each in enumerate(own)]
+        return [
+            each | {"other": own[(number + 1) % len(own)]["test"]}
+            for number, each in enumerate(own)
+        ]
     if data == "myo four":
         return [
             {
@@ -234,7 +237,7 @@ def ju():
 def ju_across_people():
     myo, found = people("myo"), {}
     for count in (1, 5):
-        found[f"{count} other people"] = own = []
+        found[f"{count} of the others"] = own = []
         for number, person in enumerate(myo):
             others = [piece for back in range(count) for piece in myo[number - back - 1]["train"]]
             own.append(score(trace(fit(others, load_recipe("ju-ar")), person["test"])).accuracy)
@@ -253,23 +256,21 @@ def ju_adaptation():
 
 
 def ju_sequences():
-    """Choose four commands in one session, and work out their accuracy in it and in the next."""
-    found = {"same": {}, "next": {}}
+    """Choose four commands in one session, and work out their accuracy in the next."""
+    found = {}
     for model, *tests in runs("myo", "ju-ar", ("test", "next")):
         verdicts, labels = [score(traces).verdicts for traces in tests], model.labels
-        counts = [
+        first, later = (
             np.array([[own[cue, said] for said in labels] for cue in labels[1:]])
             for own in verdicts
-        ]
+        )
+        shares = later / later.sum(axis=1, keepdims=True)
         for length in (1, 2, 3):
-            code = choose_code(counts[0], 4, length)
+            code = choose_code(first, 4, length)
             seen = np.indices([len(labels)] * length).reshape(length, -1).T
-            read_as = code.decode(seen)
-            for session, own in zip(found, counts, strict=True):
-                chances = (own / own.sum(axis=1, keepdims=True))[code.sequences[read_as], seen]
-                found[session].setdefault(f"length {length}", []).append(chances.prod(1).sum() / 4)
-    for session, lengths in found.items():
-        show(f"four commands, {session} Myo session", lengths)
+            chances = shares[code.sequences[code.decode(seen)], seen].prod(axis=1)
+            found.setdefault(f"length {length}", []).append(chances.sum() / 4)
+    show("four commands, Myo's next session", found)
 
 
 def cowley():

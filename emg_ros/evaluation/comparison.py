@@ -109,7 +109,9 @@ def compare(
         for name, _, fold in jobs
     ]
     outcomes = workers.run("Training and testing", tasks)
-    folds, problems, untrained = defaultdict(list), {}, defaultdict(set)
+    folds = defaultdict(list)
+    problems: dict[tuple[str, str, str, str], str] = {}
+    untrained: dict[str, set[str]] = defaultdict(set)
     for (name, protocol, fold), outcome in zip(jobs, outcomes, strict=True):
         key = name, protocol, fold.trained_on
         problems |= {(*key, test): problem for test, problem in outcome.problems.items()}

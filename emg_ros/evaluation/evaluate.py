@@ -32,7 +32,7 @@ def evaluate(
     `recordings` are one session's, {session: recordings} or {person: {session: recordings}}.
     Any scikit-learn `estimator` can stand in for each recipe's classifier.
     """
-    listed = recipes if isinstance(recipes, list | tuple) else [recipes]
+    listed = [recipes] if isinstance(recipes, str) or not isinstance(recipes, Sequence) else recipes
     chosen = by_name([load_recipe(recipe) for recipe in listed], estimator)
     sessions, workers = as_sessions(recordings), Workers(jobs)
     if report is not None:

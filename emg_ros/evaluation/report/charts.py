@@ -51,7 +51,7 @@ class Axis:
 
 def colours(names: Iterable[str]) -> dict[str, str]:
     """Rest is grey. Beyond the palette, hues go round by the golden angle."""
-    chosen = {}
+    chosen: dict[str, str] = {}
     for name in dict.fromkeys(names):
         used = len(chosen) - (REST in chosen)
         hue = PALETTE[used] if used < len(PALETTE) else f"hsl({used * 137.5 % 360:.0f} 55% 55%)"

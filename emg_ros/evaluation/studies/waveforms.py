@@ -60,7 +60,7 @@ def waveforms(
 
 
 def _shapes(pca: Pca, trial: Floats, label: str) -> Iterator[Html]:
-    along, x_title = 100 * (np.arange(BINS) + 0.5) / BINS, "per cent of the trial"
+    along, x_title = [100 * (n + 0.5) / BINS for n in range(BINS)], "per cent of the trial"
     shapes = {f"component {number}": axis for number, axis in enumerate(pca.axes_.T, 1)}
     yield figure("Characteristic waveforms", curves(along, shapes, x_title, "weight"))
     channel = int(trial.sum(axis=1).argmax())
