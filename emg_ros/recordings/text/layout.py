@@ -90,7 +90,7 @@ def _layout(lines: Sequence[str], sample: Sequence[str], dialect: Dialect) -> La
         return headed
     first = dialect.split(lines[start])
     fractions = all(re.search(r"[.,]", row[numeric[-1]]) for row in rows)
-    if is_numbering(first, 2 if fractions else 4):
+    if is_numbering(first, 2 if fractions else 4) and any(lines[start + 1 :]):
         return replace(layout, start=start + 1, names=unnumbered(first))
     # A first row with a bad cell is not a title. One that a log starts half-way through is.
     spoiled = dialect.split(lines[above[-1]]) if above else []

@@ -65,7 +65,7 @@ class Rows:
         dialect, label = self._dialect, self._request.label
         filled = len(lines) - lines.count("")
         wanted = {column.index: "O" if column.clock else "f8" for column in self._columns}
-        wanted |= {label.index: "O"} if label else {}
+        wanted = ({label.index: "O"} if label else {}) | wanted
         kinds = [wanted.get(index, "U1") for index in range(self._layout.width)]
         if not filled or dialect.thousands or dialect.wrapped or dialect.ended:
             return None
@@ -100,7 +100,7 @@ class Rows:
     def _slowly(self, lines: Sequence[str], first: int) -> Recording:
         rows, request, done = self._rows, self._request, 0
         for index, line in enumerate(lines, first):
-            cells = self._cells(line, index)
+            cells = self._cells(line, index) if line else None
             if cells is None:
                 continue
             rows.append([self._value(cells[c.index], c, index) for c in self._columns])
