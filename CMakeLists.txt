@@ -38,7 +38,7 @@ install(DIRECTORY emg_ros/ DESTINATION "${PYTHON_INSTALL_DIR}/emg_ros"
   PATTERN "__pycache__" EXCLUDE
   PATTERN "msg" EXCLUDE
   PATTERN "*.so" EXCLUDE)
-install(DIRECTORY config launch rviz urdf DESTINATION share/emg_ros OPTIONAL)
+install(DIRECTORY arduino config launch rviz urdf DESTINATION share/emg_ros)
 
 function(install_command name folder words)
   configure_file(scripts/command.in "commands/${name}" @ONLY)

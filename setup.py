@@ -48,7 +48,7 @@ def shared_files() -> list[tuple[str, list[str]]]:
     """Return what goes to share/emg_ros, where colcon puts it too."""
     return [
         (f"share/emg_ros/{path.parent.as_posix()}", [path.as_posix()])
-        for folder in ("config", "launch", "msg", "rviz", "urdf")
+        for folder in ("arduino", "config", "launch", "msg", "rviz", "urdf")
         for path in sorted(Path(folder).rglob("*.*"))
         if "__pycache__" not in path.parts
     ]
