@@ -46,7 +46,7 @@ class Contents:
     def peek(self, columns: Sequence[Column]) -> Floats:
         """Return the first rows of some columns."""
         wanted = min(PEEKED_ROWS, PEEKED_VALUES // len(columns))
-        blocks = [np.empty((0, len(columns)))]
+        blocks: list[Floats] = [np.empty((0, len(columns)))]
         for piece in self.read(Request(extras=columns)):
             blocks.append(piece.signal)
             if sum(map(len, blocks)) >= wanted:

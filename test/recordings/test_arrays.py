@@ -40,6 +40,11 @@ def h5(fill=None, userblock_size=None, **arrays):
     return stored.getvalue()
 
 
+def mat_of_an_unknown_type():
+    savemat(file := io.BytesIO(), {"emg": SIGNAL})
+    return file.getvalue().replace(b"emg\0\x09", b"emg\0\xff")
+
+
 each_container = pytest.mark.parametrize("container", [npz, mat, h5])
 
 
@@ -172,6 +177,7 @@ def test_a_rate_may_be_an_attribute(reading):
         (lambda: npy(SIGNAL)[:-100], "cut short"),
         (lambda: npz(emg=SIGNAL)[:-100], "cut short"),
         (lambda: mat(emg=SIGNAL)[:-100], "cut short"),
+        (mat_of_an_unknown_type, "damaged"),
         (lambda: h5(emg=SIGNAL)[:-100], "cut short"),
         (
             lambda: h5(lambda f: f.create_dataset("emg", (9, 2), "f8", external="b.bin")),

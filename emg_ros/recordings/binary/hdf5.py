@@ -54,8 +54,8 @@ def _opensignals(devices: list[Any], datasets: dict[str, Any]) -> Contents:
         pattern = re.compile(rf"{re.escape(device.name[1:])}/raw/channel_(\d+)")
         numbered = {int(m[1]): datasets[m[0]] for m in map(pattern.fullmatch, datasets) if m}
         # Some versions give the bits of every column, and some of the sensors' alone.
-        bits = np.ravel(device.attrs["resolution"])[-len(numbered) :]
-        each = zip(sorted(numbered), np.broadcast_to(bits, len(numbered)), strict=True)
+        stated = np.ravel(device.attrs["resolution"])[-len(numbered) :]
+        each = zip(sorted(numbered), np.broadcast_to(stated, len(numbered)), strict=True)
         found += [(device.attrs, number, numbered[number], int(bits)) for number, bits in each]
     series, sensors = Series(min(len(channel) for _, _, channel, _ in found)), []
     for about, number, channel, bits in found:
