@@ -115,3 +115,9 @@ def _import_plugins() -> None:
             raise EmgError(
                 f"{PLUGINS_VARIABLE} names {module}, but: {error}; add its folder to PYTHONPATH"
             ) from error
+        except EmgError:
+            raise
+        except Exception as error:  # Anything else would pass for a damaged model.
+            raise EmgError(
+                f"{PLUGINS_VARIABLE} names {module}, which fails with {error!r}; correct it"
+            ) from error

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,12 +20,11 @@ from emg_ros.model.recipe import Recipe
 from emg_ros.model.stream import Stream
 from emg_ros.model.strength import Strength
 from emg_ros.parts import Part
+from emg_ros.recordings.recording import same_rate
 from emg_ros.units import conversion
 
 if TYPE_CHECKING:
     from emg_ros.model.adaptation import Adaptation
-
-RATE_TOLERANCE = 0.03  # A measured rate is never exact.
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +102,3 @@ class Model:
                 "correct the rate, or train a new model"
             )
         return conversion(unit, self.unit)
-
-
-def same_rate(one: float, other: float) -> bool:
-    return math.isclose(one, other, rel_tol=RATE_TOLERANCE)

@@ -51,10 +51,18 @@ def save(model: Model, path: PathLike) -> None:
         members[f"{name}.npy"] = buffer.getvalue()
     if sum(map(len, members.values())) > MAX_BYTES:
         raise EmgError(f"the model is over {MAX_BYTES >> 20} MB; use fewer features or less data")
-    with written_whole(path) as draft, zipfile.ZipFile(draft, "w") as archive:
-        for name, content in members.items():
-            # A ZipInfo has a fixed date, so equal models give equal files.
-            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+    with written_whole(path) as draft:
+        with zipfile.ZipFile(draft, "w") as archive:
+            for name, content in members.items():
+                # A ZipInfo has a fixed date, so equal models give equal files.
+                archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+        try:
+            load(draft)
+        except EmgError as error:
+            raise EmgError(
+                "the model would not load again; a part of your own must keep all that `fit` "
+                "learns in attributes whose names end in an underscore"
+            ) from error
 
 
 def is_model(path: PathLike) -> bool:

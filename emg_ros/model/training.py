@@ -16,13 +16,13 @@ from emg_ros.features.filters import NO_FILTER
 from emg_ros.features.table import FILTERS
 from emg_ros.features.windows import Windowing
 from emg_ros.model.examples import Examples, usable_takes
-from emg_ros.model.model import Model, same_rate
+from emg_ros.model.model import Model
 from emg_ros.model.pipeline import Pipeline
 from emg_ros.model.recipe import Recipe, RecipeLike, load_recipe
 from emg_ros.model.states import teaching_rows
 from emg_ros.model.strength import Strength
 from emg_ros.model.table import ADAPTATIONS
-from emg_ros.recordings.recording import Recording
+from emg_ros.recordings.recording import Recording, same_rate
 from emg_ros.units import conversion
 
 BATCH = 1024

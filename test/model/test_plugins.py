@@ -5,10 +5,11 @@ import os
 import subprocess
 from contextlib import nullcontext
 
+import numpy as np
 import pytest
 import synthetic
 
-from emg_ros import EmgError, register_classifier, register_feature, train
+from emg_ros import EmgError, Feature, register_classifier, register_feature, save, train
 from emg_ros.features.table import FEATURES
 
 PLUGIN = """
@@ -99,3 +100,28 @@ def test_what_a_function_returns_is_checked(function, words, monkeypatch):
     with pytest.raises(EmgError, match=words) if words else nullcontext():
         model = train(synthetic.recording(["open"]), {"features": "mine", "classifier": "lda"})
         assert model.stream().push(synthetic.recording(["open"]).signal[:1200])[-1].raw == "open"
+
+
+def test_a_model_that_would_not_load_again_is_not_saved(monkeypatch, tmp_path):
+    class Forgetful(Feature):
+        def fit(self, windows, rate):
+            self.usual = windows.std(axis=(0, 2))
+            return self
+
+        def transform(self, windows):
+            return np.std(windows, axis=-1) / self.usual
+
+    monkeypatch.setattr(FEATURES, "_entries", dict(FEATURES._entries))
+    register_feature("mine", Forgetful)
+    model = train(synthetic.recording(["open"]), {"features": "mine", "classifier": "lda"})
+    with pytest.raises(EmgError, match="end in an underscore"):
+        save(model, tmp_path / "me.model")
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_plugin_that_fails_is_named(monkeypatch, tmp_path):
+    (tmp_path / "failing_parts.py").write_text("1 / 0")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setenv("EMG_ROS_PLUGINS", "failing_parts")
+    with pytest.raises(EmgError, match=r"failing_parts.*ZeroDivisionError"):
+        FEATURES.find("mine")
