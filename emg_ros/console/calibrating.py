@@ -42,7 +42,7 @@ class Calibrating:
             )
         self._running = gui.add_folder(None, visible=False)
         with self._running:
-            self._proceed = page.button("Continue", lambda: self._flow and self._flow.proceed())
+            self._proceed = page.button("Continue", self._go_on)
             self._use = page.button("Use this model", self._use_model)
             self._last = page.button("Redo the last hold", partial(self._redo, ""), color=QUIET)
             self._which = gui.add_dropdown("gesture", USUAL_GESTURES)
@@ -54,7 +54,7 @@ class Calibrating:
     @property
     def cue(self) -> Cue | None:
         """What to keep saying, so that a real arm stays disabled."""
-        return self._flow and (self._flow.cue or Cue("", 0, activity=CALIBRATION))
+        return (self._flow.cue or Cue("", 0, activity=CALIBRATION)) if self._flow else None
 
     def push(self, frames: Sequence[Frame]) -> None:
         """With no tab open nobody sees the prompts. The frames go unused, and the step repeats."""
@@ -116,6 +116,10 @@ class Calibrating:
         if not (path := self._page.chain.model_path):
             raise EmgError("no classifier has named its model; start one, or calibrate in full")
         return load(path)
+
+    def _go_on(self) -> None:
+        if self._flow:
+            self._flow.proceed()
 
     def _redo(self, gesture: str) -> None:
         if self._flow:

@@ -77,9 +77,10 @@ def _key(name: str) -> str:
 def _drawn(drawing: Drawing) -> str:
     # After this turn x points right, y down the page and z away from the eye.
     view = turn(X, 90 + drawing.above) @ np.diag([1, -1, 1])
-    body, *digits = [
+    seen: list[Limb] = [
         [(points @ view.T, radius) for points, radius in limb] for limb in limbs(drawing.pose)
     ]
+    body, *digits = seen
     # The palm hides the roots of these outlines, so that it and the fingers merge into one hand.
     layers = [_stroked(limb, OUTLINE, 5) for limb in (body, *digits)]
     layers.append(_stroked(body, SKIN))

@@ -43,7 +43,7 @@ def simulate(
         for decision in stream.push(signal):
             sitting.push(intent_of(decision, model.rate, step_s))
             attempt = sitting.attempt
-            sights.append(attempt and (attempt.target, attempt.cursor))
+            sights.append((attempt.target, attempt.cursor) if attempt else None)
             faulty_s = faulty_s + step_s if decision.fault else 0.0
             if faulty_s > TIME_OUT_S:
                 raise EmgError(f"the wearer's recordings are unusable: {decision.fault}")
