@@ -36,7 +36,8 @@ def prepare(folder, channels=8, rate=1000):
     shape = {"channels": channels, "rate": rate}
     model, source = folder / f"{channels}.model", folder / f"{channels}.npy"
     save(train(simulated_recording(repetitions=2, hold_s=2, **shape)), model)
-    turns = simulated_recording(("pronation", "supination"), 10, 1.0, 0.3, seed=2, **shape)
+    # The rests are long enough to end a hold.
+    turns = simulated_recording(("pronation", "supination"), 20, 1.2, 0.8, seed=2, **shape)
     np.save(source, turns.signal)
     return {"model": str(model), "source": str(source), "rate": float(rate), "loop": True}
 

@@ -1,6 +1,10 @@
 """The quality of service of every topic. docs/two-hosts.md has the measurements behind it."""
 
+import os
+
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+
+from emg_ros.resources import resource
 
 # A reliable publisher reaches subscribers of either kind.
 # Every frame and gesture counts, so the queue outlasts a stall of a few seconds.
@@ -15,3 +19,10 @@ LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 def best_effort(profile: QoSProfile) -> QoSProfile:
     return QoSProfile(depth=profile.depth, reliability=ReliabilityPolicy.BEST_EFFORT)
+
+
+def resend_quickly() -> None:
+    """Suit this process's publishers to a lossy link. Call it before any node is made."""
+    names = "FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE"  # Jazzy's, Kilted's.
+    if not any(name in os.environ for name in names):
+        os.environ.update(dict.fromkeys(names, str(resource("config", "fastdds.xml"))))
