@@ -29,6 +29,7 @@ from launch import LaunchDescription
 
 # The simulated arm's frames must not mingle with those of a real robot.
 OWN_TF = [("/tf", "tf"), ("/tf_static", "tf_static")]
+REFUSED = (1, 2)  # The exit statuses of an error, and of a command line that was not understood.
 
 
 def describe(arguments: Sequence[str], sandbox: str = "") -> LaunchDescription:
@@ -47,7 +48,7 @@ def describe(arguments: Sequence[str], sandbox: str = "") -> LaunchDescription:
         return [
             RegisterEventHandler(OnShutdown(on_shutdown=lambda *_: folder.cleanup())),
             *(SetEnvironmentVariable(name, value) for name, value in confinement.items()),
-            *(ExecuteProcess(cmd=words, output="screen") for words in planned.commands),
+            *_commands(planned),
             *_nodes(planned),
             *_views(planned),
         ]
@@ -57,6 +58,12 @@ def describe(arguments: Sequence[str], sandbox: str = "") -> LaunchDescription:
         for name, default in defaults.items()
     ]
     return LaunchDescription([*declarations, OpaqueFunction(function=actions)])
+
+
+def _commands(planned: Plan) -> Iterator[ExecuteProcess]:
+    for words in planned.commands:
+        name = "_".join(words[1:3])
+        yield ExecuteProcess(cmd=words, name=name, output="screen", on_exit=_end_on_refusal)
 
 
 def _nodes(planned: Plan) -> Iterator[Node]:
@@ -74,8 +81,8 @@ def _nodes(planned: Plan) -> Iterator[Node]:
 
 
 def _end_on_refusal(event: Any, context: Any) -> None:
-    """A node that was killed can be started again by hand. One that refused to start cannot."""
-    if event.returncode == 1 and not context.is_shutdown:
+    """What was killed can be started again by hand. What refused to start cannot."""
+    if event.returncode in REFUSED and not context.is_shutdown:
         raise EmgError(f"{event.process_name} could not run; its last line above says why")
 
 
