@@ -35,7 +35,7 @@ def channel_columns(contents: Contents, options: Options, label: Column | None) 
         for column in contents.columns:
             column.kind = Kind.PLAIN if column.kind is Kind.STEPS else column.kind
     others = [column for column in contents.columns if column is not label]
-    usual = signal_among(others)
+    usual = _by_number(contents, signal_among(others))
     if options.channels is not None:
         return _asked_channels(options.channels, usual, contents.columns, label)
     if not usual:
@@ -53,6 +53,19 @@ def channel_columns(contents: Contents, options: Options, label: Column | None) 
     if doubtful:
         contents.note(f"not taken for EMG: {listed(doubtful)}; --channels takes any column by name")
     return usual
+
+
+def _by_number(contents: Contents, channels: list[Column]) -> list[Column]:
+    """A model knows channels by position, so ch2 must follow ch1 wherever their columns stand."""
+    parts = [re.fullmatch(r"(\D+)([0-9]{1,5})", column.name.casefold()) for column in channels]
+    numbered = {(m[1], int(m[2])): column for m, column in zip(parts, channels, strict=True) if m}
+    stems = {stem for stem, _ in numbered}
+    if contents.is_described or len(numbered) < len(channels) or len(stems) > 1:
+        return channels
+    ordered = [numbered[key] for key in sorted(numbered)]
+    if ordered != channels:
+        contents.note("its channels are read in the order of their numbers, not of their columns")
+    return ordered
 
 
 def _asked_label(columns: Sequence[Column], text: str) -> Column | None:

@@ -262,3 +262,13 @@ def test_channels_in_different_units_are_brought_to_the_first(reading):
     recording = reading(table("a (mV),b [µV]", *SIGNAL.T[:2]))
     assert recording.unit == "mV"
     np.testing.assert_allclose(recording.signal, SIGNAL[:, :2] * [1, 1e-3])
+
+
+def test_numbered_channels_are_read_in_the_order_of_their_numbers(reading):
+    shuffled = table("ch10,label,ch1,ch2", SIGNAL[:, 2], LABELS, SIGNAL[:, 0], SIGNAL[:, 1])
+    recording = reading(shuffled)
+    np.testing.assert_array_equal(recording.signal, SIGNAL)
+    assert recording.channel_names == ("ch1", "ch2", "ch10")
+    assert "order of their numbers" in recording.notes[0]
+    np.testing.assert_array_equal(reading(shuffled, channels="ch10,ch1").signal, SIGNAL[:, [2, 0]])
+    np.testing.assert_array_equal(reading(table("left2,right1,left1", *SIGNAL.T)).signal, SIGNAL)
