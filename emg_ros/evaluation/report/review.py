@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from emg_ros.evaluation.trials import Trial
 from emg_ros.files import PathLike
 from emg_ros.recordings.recording import Recording
 
-ROW_S, POINTS_A_SECOND = 60, 20
+ROW_S, POINTS_A_SECOND = 70, 20
 TOP, FLOOR, SIDE = 18, 130, 20
 DROPPED = "dropped"
 
@@ -30,9 +31,9 @@ def write_review(
     up = Axis(-0.3, float(np.log(max(levels.max(), 2 * threshold))), FLOOR, TOP)
     duration = len(recording) / rate
     rows = []
-    for start in range(0, int(np.ceil(duration)), ROW_S):
-        across = Axis(start, start + min(ROW_S, duration), SIDE, WIDTH - SIDE)
-        at = np.arange(start, min(across.high, duration), 1 / POINTS_A_SECOND)
+    for start, stop in pairwise(np.linspace(0, duration, int(np.ceil(duration / ROW_S)) + 1)):
+        across = Axis(start, stop, SIDE, WIDTH - SIDE)
+        at = np.arange(start, stop, 1 / POINTS_A_SECOND)
         heights = np.log(levels.take((at * rate).astype(int), mode="clip").clip(np.exp(up.low)))
         outline = points(map(across.at, at), map(up.at, heights))
         y = up.at(np.log(threshold))
