@@ -4,13 +4,16 @@ import sys
 from pathlib import Path
 
 import pytest
+from fuzzing import ROUNDS
 from hypothesis import settings
 
 SHARED = Path(os.environ.get("EMG_ROS_SHARED", Path(__file__).parents[2] / "shared"))
 
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
-settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=ROUNDS, database=None
+)
 settings.load_profile("seeded")
 
 

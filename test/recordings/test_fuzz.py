@@ -1,17 +1,16 @@
-"""Damaged files give a recording or one clear line. EMG_ROS_FUZZ=100 makes the round longer."""
+"""Damaged files give a recording or one clear line."""
 
 import json
-import os
 import random
 import warnings
 
 import numpy as np
 import pytest
+from fuzzing import ROUNDS
 
 from emg_ros import EmgError, Recording, read
 from emg_ros.recordings.writing import save
 
-ROUNDS = 60 * int(os.environ.get("EMG_ROS_FUZZ", "1"))
 SIGNAL = np.random.default_rng(0).normal(size=(40, 2)).round(3)
 DEVICE = {"device": "bitalino", "sampling rate": 1000, "sensor": ["EMG"], "resolution": [4, 10]}
 

@@ -1,9 +1,5 @@
-"""Damaged device bytes give true samples or none, in bounded memory, and never an exception.
+"""Damaged device bytes give true samples or none, in bounded memory, and never an exception."""
 
-EMG_ROS_FUZZ_ROUNDS=4000 makes a long run of it.
-"""
-
-import os
 import pickle
 import random
 from contextlib import suppress
@@ -11,13 +7,13 @@ from contextlib import suppress
 import numpy as np
 import pytest
 from boards import bitalino_codes, bitalino_frame, myo_packet, myo_samples, signal
+from fuzzing import ROUNDS
 
 from emg_ros import EmgError
 from emg_ros.sources.arduino_lines import Layout, LineDecoder, LineSplitter
 from emg_ros.sources.bitalino_frames import FrameDecoder
 from emg_ros.sources.myo_packets import EmgDecoder, PacketDecoder
 
-ROUNDS = int(os.environ.get("EMG_ROS_FUZZ_ROUNDS", 60))
 COUNT = 120
 LINES = ["n:{},emg1:{},emg2:{},emg3:{}".format(n, *signal(n, 3)) for n in range(COUNT)]
 TOKENS = [
