@@ -4,22 +4,27 @@ import argparse
 import csv
 from collections.abc import Iterator
 
+from emg_ros.cli.options import add_steadiness_argument
 from emg_ros.cli.reading import add_reading_arguments, read_frames
 from emg_ros.files import as_text, written_whole
 from emg_ros.model.examples import too_short
 from emg_ros.model.model import Model
 from emg_ros.model.model_file import load
+from emg_ros.model.steadiness import with_steadiness
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("model", metavar="MODEL")
     parser.add_argument("files", nargs="+", metavar="FILE", help="recordings; labels are not read")
     parser.add_argument("--out", required=True, metavar="CSV", help="one row for each window")
+    add_steadiness_argument(parser)
     add_reading_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     model = load(args.model)
+    if args.steadiness is not None:
+        model = with_steadiness(model, args.steadiness)
     with (
         written_whole(args.out, [args.model, *args.files]) as draft,
         draft.open("w", newline="", encoding="utf-8", errors="backslashreplace") as file,

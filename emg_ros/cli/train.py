@@ -2,7 +2,7 @@ from __future__ import annotations
 
 import argparse
 
-from emg_ros.cli.options import add_recipe_arguments, chosen_recipe
+from emg_ros.cli.options import add_recipe_arguments, add_steadiness_argument, chosen_recipe
 from emg_ros.cli.printing import say, stages
 from emg_ros.cli.reading import add_reading_arguments, read_recording
 from emg_ros.cli.summary import print_delay, print_summary
@@ -17,6 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", nargs="+", metavar="FILE", help="labelled recordings")
     parser.add_argument("--out", required=True, metavar="MODEL", help="the model file to write")
     add_recipe_arguments(parser)
+    add_steadiness_argument(parser)
     add_reading_arguments(parser)
 
 
