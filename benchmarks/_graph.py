@@ -35,7 +35,7 @@ def prepare(folder, channels=8, rate=1000):
     """Return the parameters of a chain that keeps the wrist turning to and fro for ever."""
     shape = {"channels": channels, "rate": rate}
     model, source = folder / f"{channels}.model", folder / f"{channels}.npy"
-    save(train(simulated_recording(repetitions=2, hold_s=2, **shape)), model)
+    save(train(simulated_recording(**shape)), model)
     # The rests are long enough to end a hold.
     turns = simulated_recording(("pronation", "supination"), 20, 1.2, 0.8, seed=2, **shape)
     np.save(source, turns.signal)

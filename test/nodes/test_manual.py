@@ -1,0 +1,54 @@
+"""docs/ros.md says what the code declares."""
+
+import ast
+from pathlib import Path
+
+from ros_graph import skip_without_ros
+
+skip_without_ros()
+
+from emg_ros.control import names
+from emg_ros.nodes import messages
+from emg_ros.nodes.launch_plan import ARGUMENTS, COMMON
+from emg_ros.nodes.table import NODES, node_class
+from emg_ros.settings import REQUIRED, declared
+
+ROOT = Path(__file__).parents[2]
+PAGE = (ROOT / "docs" / "ros.md").read_text("utf-8")
+
+
+def table(header):
+    lines = PAGE[PAGE.index(header) :].partition("\n\n")[0].splitlines()[2:]
+    return [[cell.strip() for cell in line.split("|")[1:-1]] for line in lines]
+
+
+def test_the_parameters():
+    expected = []
+    for node in NODES:
+        kind = node_class(node)
+        for name, entry in declared(kind.Parameters).items():
+            live = "yes" if name in kind.LIVE else ""
+            default = "required" if entry.default is REQUIRED else str(entry.default).lower()
+            if name == "gains":
+                name, default = "gains.GESTURE", "the profile's"
+            expected.append([node, f"`{name}`", default, entry.setting.range, live])
+            expected[-1].append(entry.setting.about)
+    assert table("| Node | Parameter |") == expected
+
+
+def test_the_launch_arguments():
+    offered = {}
+    for path in sorted((ROOT / "launch").glob("*.launch.py")):
+        [own] = [n for n in ast.walk(ast.parse(path.read_text())) if isinstance(n, ast.List)]
+        for name in (*ast.literal_eval(own), *COMMON, "namespace"):
+            offered.setdefault(name, []).append(path.name.partition(".")[0])
+    expected = [[f"`{name}`", ", ".join(offered[name]), about] for name, about in ARGUMENTS.items()]
+    assert table("| Argument |") == expected
+
+
+def test_the_topics_services_and_messages():
+    constants = [*vars(names).items(), *vars(messages).items()]
+    topics = [value for name, value in constants if name.isupper() and isinstance(value, str)]
+    mentions = [f"`{topic}`" for topic in topics if "/" in topic]
+    mentions += [f"(../msg/{path.name})" for path in (ROOT / "msg").glob("*.msg")]
+    assert [mention for mention in mentions if mention not in PAGE] == []
