@@ -145,6 +145,7 @@ def _try_out(model: Model) -> None:
         and labels[0] == REST
         and len(set(labels)) == len(labels) <= MAX_LABELS
         and len(model.sections) <= MAX_SECTIONS
+        and _is_stable(model.sections)
         and model.strength.levels_.shape == (len(labels), model.channels)
         and model.health.length_ == model.windowing.length
         and model.windowing.length * model.channels * 8 <= MAX_BYTES
@@ -157,3 +158,9 @@ def _try_out(model: Model) -> None:
     for decision in stream.push(usual / 2) + stream.push(usual * 2):
         if not np.isfinite(decision.levels).all() or not np.isfinite(decision.posteriors).all():
             raise ValueError("not finite")
+
+
+def _is_stable(sections: Array) -> bool:
+    """An unstable filter would pass a short try-out, and overflow later."""
+    a0, a1, a2 = sections[:, 3:].T
+    return bool(np.all((a0 == 1) & (a2 < 1) & (np.abs(a1) < 1 + a2)))

@@ -61,6 +61,12 @@ def test_a_model_from_a_newer_version_says_so(model_path):
         load(redescribed(model_path, format=99))
 
 
+def test_a_filter_that_would_overflow_in_time_is_refused(model_path):
+    growing = np.array([[1, 0, 0, 1, -1.01, 0]])
+    with pytest.raises(EmgError, match="damaged"):
+        load(rewritten(model_path, {"sections.npy": as_npy(growing)}))
+
+
 def test_nothing_is_unpickled(model_path, tmp_path):
     class Marker:
         def __reduce__(self):
