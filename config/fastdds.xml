@@ -1,8 +1,14 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- The driver loads this unless you name a profile of your own. Fast DDS finds a lost packet only
-     at its next heartbeat, which is 3 s away by default. See docs/two-hosts.md. -->
+<!-- For Fast DDS 2, up to Jazzy. Our nodes load it unless you name a profile: docs/two-hosts.md. -->
 <profiles xmlns="http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles">
-  <data_writer profile_name="emg_ros_driver" is_default_profile="true">
+  <!-- A new node often misses the others' greeting, and waits for their next: 3 s by default. -->
+  <participant profile_name="emg_ros" is_default_profile="true">
+    <rtps><builtin><discovery_config>
+      <leaseAnnouncement><sec>0</sec><nanosec>500000000</nanosec></leaseAnnouncement>
+    </discovery_config></builtin></rtps>
+  </participant>
+  <!-- A lost packet is found only at the next heartbeat: also 3 s by default. -->
+  <data_writer profile_name="emg_ros" is_default_profile="true">
     <times>
       <heartbeatPeriod><sec>0</sec><nanosec>25000000</nanosec></heartbeatPeriod>
       <nackResponseDelay><sec>0</sec><nanosec>0</nanosec></nackResponseDelay>

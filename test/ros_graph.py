@@ -60,8 +60,10 @@ class Graph:
         from diagnostic_msgs.msg import DiagnosticArray
         from rclpy.signals import SignalHandlerOptions
 
+        from emg_ros.nodes.qos import tune_fast_dds
         from emg_ros.nodes.running import Executor
 
+        tune_fast_dds()
         self.folder, self.namespace, self.processes = folder, f"/test_{os.getpid()}", []
         self.context = rclpy.Context()
         rclpy.init(args=[], context=self.context, signal_handler_options=SignalHandlerOptions.NO)

@@ -27,9 +27,7 @@ def run(args: argparse.Namespace) -> None:
             "with the parameters in docs/ros.md"
         )
     require_ros()
-    from emg_ros.nodes import qos, running
+    from emg_ros.nodes import running
 
-    if args.name == "driver":  # It alone may be at the far end of a radio link.
-        qos.resend_quickly()
     names = STAGES if args.name == "combined" else [args.name]
     running.run([node_class(name) for name in names], args.ros_args)

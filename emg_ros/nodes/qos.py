@@ -21,8 +21,12 @@ def best_effort(profile: QoSProfile) -> QoSProfile:
     return QoSProfile(depth=profile.depth, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
-def resend_quickly() -> None:
-    """Suit this process's publishers to a lossy link. Call it before any node is made."""
-    names = "FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE"  # Jazzy's, Kilted's.
-    if not any(name in os.environ for name in names):
-        os.environ.update(dict.fromkeys(names, str(resource("config", "fastdds.xml"))))
+def tune_fast_dds() -> None:
+    """Have this process find others and resend quickly. Call it before any node is made."""
+    old, new = "FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE"
+    if old in os.environ or new in os.environ:
+        return
+    if os.environ.get("ROS_DISTRO", "jazzy") <= "jazzy":  # The names are in alphabetical order.
+        os.environ[old] = str(resource("config", "fastdds.xml"))
+    else:
+        os.environ[new] = str(resource("config", "fastdds3.xml"))

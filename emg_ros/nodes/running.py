@@ -22,6 +22,7 @@ from rclpy.task import Future
 from emg_ros.chain.interrupts import interrupts
 from emg_ros.errors import EmgError
 from emg_ros.nodes.base import TICK_S, BaseNode
+from emg_ros.nodes.qos import tune_fast_dds
 from emg_ros.nodes.table import PARENT
 
 try:
@@ -81,6 +82,7 @@ def _started(makers: Sequence[MakeNode], ros_args: Sequence[str]) -> Iterator[li
 
 
 def _init(context: Context, ros_args: Sequence[str]) -> None:
+    tune_fast_dds()
     # Humble needs ROS_LOCALHOST_ONLY to keep to this host, and Jazzy complains of it at length.
     hushed = "ROS_LOCALHOST_ONLY" in os.environ
     if hushed:
