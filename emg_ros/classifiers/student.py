@@ -12,7 +12,6 @@ from emg_ros.classifiers.base import Classifier, softmax
 from emg_ros.settings import Setting
 
 MOST_AXES = 32
-HEAVIEST = 2  # In the shared covariance, no class outweighs a well-filled one by more than this.
 STEEPNESS = 8  # The odds of an outlier rise with this power of the squared distance.
 TINY = 1e-12
 
@@ -31,10 +30,10 @@ class Student(Classifier):
     own_shape: Annotated[
         float, Setting("The weight of a class's own covariance.", low=0, high=0.99)
     ] = 0.3
-    freedom: Annotated[float, Setting("Fewer degrees give heavier tails.", low=1, high=1e6)] = 10
+    freedom: Annotated[float, Setting("Fewer degrees give heavier tails.", low=1, high=1e6)] = 14
     outlier: Annotated[
         float, Setting("An outlier's squared distance, over the usual one.", low=1, high=1e6)
-    ] = 4
+    ] = 5.3
 
     def fit(self, features: Floats, classes: Array) -> Student:
         self.classes_, index, counts = np.unique(classes, return_inverse=True, return_counts=True)
@@ -76,8 +75,7 @@ class Student(Classifier):
         """Return features x axes, on which the shared covariance is the identity."""
         spread = np.ptp(features, axis=0)
         spread[spread <= 1e-9 * np.abs(self.centre_)] = np.inf  # A constant gets no weight.
-        counts = np.bincount(index)
-        weights = np.minimum(counts, HEAVIEST * np.quantile(counts, 0.8))
+        weights = np.bincount(index)
         covariance = np.zeros((len(spread), len(spread)))
         for k, weight in enumerate(weights / weights.sum()):
             within = features[index == k]

@@ -28,6 +28,7 @@ class Belief(NamedTuple):
     label: int
     posteriors: Floats  # One for each label.
     evidence: Floats  # The classifier's posterior for each of its states. What is left: none fits.
+    levels: Floats | None = None  # Each filtered channel's root mean square, where it is known.
 
 
 Step = Callable[[Belief], Belief]

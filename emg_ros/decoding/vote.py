@@ -23,6 +23,6 @@ class Vote(Decoder):
             recent.append(belief.label)
             leader = max(set(recent), key=recent.count)
             label = leader if 2 * recent.count(leader) > self.windows else REST_INDEX
-            return Belief(label, belief.posteriors, belief.evidence)
+            return Belief(label, belief.posteriors, belief.evidence, belief.levels)
 
         return step

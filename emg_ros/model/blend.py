@@ -27,7 +27,7 @@ class Blend(Refit):
 
     pull: Annotated[
         float, Setting("How far a gesture's old rows move to its new ones.", low=0, high=1)
-    ] = 0.6
+    ] = 0.3
     turn: Annotated[bool, Setting("Whether to look for a turned or upside-down band.")] = True
 
     def update(self, model: Model, examples: Examples) -> Model:

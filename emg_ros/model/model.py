@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from emg_ros.model.adaptation import Adaptation
 
 
+BRIEF = 0.05  # How likely a window is to be of an onset or a release, beside a hold.
 @dataclass(frozen=True, eq=False)
 class Model:
     recipe: Recipe
@@ -56,8 +57,11 @@ class Model:
 
     @cached_property
     def membership(self) -> Floats:
-        """States x labels: it sums evidence into posteriors."""
-        return np.eye(len(self.labels))[self.state_labels]
+        """States x labels: it sums evidence into posteriors, which then need normalising."""
+        # A label's first state is its hold. Its others are onsets and releases.
+        priors = np.full(len(self.state_labels), BRIEF)
+        priors[np.unique(self.state_labels, return_index=True)[1]] = 1
+        return priors[:, None] * np.eye(len(self.labels))[self.state_labels]
 
     @cached_property
     def fingerprint(self) -> str:

@@ -31,7 +31,8 @@ class Decoding:
         if verdict.sample != self._expected:
             self._steps = [decoder.start() for decoder in model.decoders]
         self._expected = verdict.sample + model.windowing.step
-        belief = Belief(self._indices[verdict.raw], verdict.posteriors, verdict.evidence)
+        raw = self._indices[verdict.raw]
+        belief = Belief(raw, verdict.posteriors, verdict.evidence, verdict.levels)
         for step in self._steps:
             belief = step(belief)
         return Decision(
