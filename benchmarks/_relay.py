@@ -4,6 +4,7 @@ python _relay.py STAGE EXECUTOR SHAPE_AS_JSON --ros-args ...
 """
 
 import json
+import os
 import sys
 from array import array
 from contextlib import suppress
@@ -15,6 +16,8 @@ from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 from emg_ros.msg import EmgFrame, Gesture
 
 stage, executor_name, shape = sys.argv[1], sys.argv[2], json.loads(sys.argv[3])
+for version in ("FASTRTPS", "FASTDDS"):  # Our profile costs CPU, which a bare node does not pay.
+    os.environ.pop(f"{version}_DEFAULT_PROFILES_FILE", None)
 rclpy.init()
 node = rclpy.create_node(stage)
 

@@ -24,7 +24,7 @@ os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "SUBNET"
 SKEW_S = 300
 FAULTS = {"clean": (0, 0), "20 ms jitter": (0, 0.02), "5% loss": (0.05, 0), "both": (0.05, 0.02)}
 DRIVER = f"""
-import sys
+import os, sys
 from emg_ros.cli.main import main
 from emg_ros.nodes import base, qos
 
@@ -36,14 +36,11 @@ def stamp(node, true=base.BaseNode.stamp):
 base.BaseNode.stamp = stamp
 if sys.argv[1] == "best effort":
     qos.STREAM = qos.best_effort(qos.STREAM)
+if sys.argv[1] == "plain reliable":
+    os.environ.update(FASTRTPS_DEFAULT_PROFILES_FILE="", FASTDDS_DEFAULT_PROFILES_FILE="")
 main(["node", "driver", *sys.argv[2:]])
 """
-# Each changes the driver's environment. Shared memory would go round the link.
-SET_UPS = {
-    "as shipped": [],
-    "best effort": [],
-    "plain reliable": ["FASTRTPS_DEFAULT_PROFILES_FILE="],
-}
+SET_UPS = ("as shipped", "plain reliable", "best effort")
 
 
 def delays_ms(probe, start, stop):
@@ -89,7 +86,10 @@ def main(folder, seconds, names):
         with probed(folder) as (processes, probe):
             for node in ("classifier", "decoder", "teleop", "sim_arm"):
                 processes.start(node, parameters)
-            environment = ["env", "FASTDDS_BUILTIN_TRANSPORTS=UDPv4", *SET_UPS[name]]
+            environment = [
+                "env",
+                "FASTDDS_BUILTIN_TRANSPORTS=UDPv4",
+            ]  # Shared memory skips the link.
             program = [*link.on_wearer, *environment, sys.executable, "-c", DRIVER, name]
             processes.start("driver", parameters, program)
             until(lambda: len(probe.commands) > 20, processes)
@@ -100,7 +100,7 @@ def main(folder, seconds, names):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=6, help="for each kind of fault")
+    parser.add_argument("--seconds", type=float, default=8, help="for each kind of fault")
     parser.add_argument("--only", choices=SET_UPS)
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
