@@ -13,12 +13,12 @@ from emg_ros.cli.keyboard import in_foreground, keyboard
 from emg_ros.cli.live import add_source_arguments, frames, live_source
 from emg_ros.cli.main import INTERRUPTED
 from emg_ros.cli.options import add_recipe_arguments, chosen_recipe
+from emg_ros.cli.outputs import check_out
 from emg_ros.cli.printing import say
 from emg_ros.cli.screen import Line, Screen, bar, meters, screen, warnings
 from emg_ros.errors import EmgError
-from emg_ros.files import check_output
 from emg_ros.model.model import Model
-from emg_ros.model.model_file import load
+from emg_ros.model.model_file import is_model, load
 from emg_ros.sources.replay import Replay
 from emg_ros.sources.source import Source
 
@@ -40,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    check_output(args.out, filter(None, [args.model, args.recipe]))
+    check_out(args.out, [args.model, args.recipe], is_model)
     if args.model and (args.recipe != "default" or args.window_ms or args.step_ms):
         raise EmgError("a model keeps its recipe; leave out --model, or the recipe's options")
     old = load(args.model) if args.model else None

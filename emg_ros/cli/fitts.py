@@ -6,6 +6,7 @@ from pathlib import Path
 
 from emg_ros.chain.base import Chain
 from emg_ros.cli import console
+from emg_ros.cli.outputs import check_out, starting
 from emg_ros.cli.printing import print_table, say, stages
 from emg_ros.cli.reading import add_reading_arguments, read_recording, reading_options
 from emg_ros.control.profile import GAIN
@@ -15,7 +16,6 @@ from emg_ros.evaluation.fitts.scores import by_freedoms, table
 from emg_ros.evaluation.fitts.simulation import REACTION_S, simulate
 from emg_ros.evaluation.fitts.sitting import Sitting
 from emg_ros.evaluation.fitts.steering import DIRECTIONS, assign
-from emg_ros.files import check_output
 from emg_ros.model.model_file import load
 
 LONGEST_REACTION_MS = 2000
@@ -68,7 +68,7 @@ def run(args: argparse.Namespace) -> None:
     if args.seed is not None and args.seed < 0:
         raise EmgError(f"--seed is {args.seed}; give a whole number from 0 up")
     if args.out:
-        check_output(args.out, filter(None, [args.model, args.source, *(args.wearer or ())]))
+        check_out(args.out, [args.model, args.source, *(args.wearer or ())], starting("{"))
     if args.wearer:
         _simulate(args)
         return

@@ -5,6 +5,7 @@ import csv
 from collections.abc import Iterator
 
 from emg_ros.cli.options import add_steadiness_argument
+from emg_ros.cli.outputs import check_out, starting
 from emg_ros.cli.reading import add_reading_arguments, read_frames
 from emg_ros.files import as_text, written_whole
 from emg_ros.model.examples import too_short
@@ -22,11 +23,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    check_out(args.out, [args.model, *args.files], starting("file,sample,raw,"))
     model = load(args.model)
     if args.steadiness is not None:
         model = with_steadiness(model, args.steadiness)
     with (
-        written_whole(args.out, [args.model, *args.files]) as draft,
+        written_whole(args.out) as draft,
         draft.open("w", newline="", encoding="utf-8", errors="backslashreplace") as file,
     ):
         writer = csv.writer(file, lineterminator="\n")

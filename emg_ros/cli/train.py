@@ -3,13 +3,13 @@ from __future__ import annotations
 import argparse
 
 from emg_ros.cli.options import add_recipe_arguments, add_steadiness_argument, chosen_recipe
+from emg_ros.cli.outputs import check_out
 from emg_ros.cli.printing import say, stages
 from emg_ros.cli.reading import add_reading_arguments, read_recording
 from emg_ros.cli.summary import print_delay, print_summary
 from emg_ros.evaluation.delay import added_delay
 from emg_ros.evaluation.summary import held_back
-from emg_ros.files import check_output
-from emg_ros.model.model_file import save
+from emg_ros.model.model_file import is_model, save
 from emg_ros.model.training import train
 
 
@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    check_output(args.out, [*args.files, args.recipe])
+    check_out(args.out, [*args.files, args.recipe], is_model)
     recipe = chosen_recipe(args.recipe, args)
     with stages() as show:
         show("Reading")

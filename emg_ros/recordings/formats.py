@@ -54,6 +54,15 @@ def frames(
             note(text)
 
 
+def is_recording(path: PathLike) -> bool:
+    """Say whether a file has columns that could be read, perhaps with options."""
+    try:
+        with _opened(path, Options()) as contents:
+            return bool(contents.columns)
+    except EmgError:
+        return False
+
+
 @contextmanager
 def _opened(path: PathLike, options: Options) -> Iterator[Contents]:
     reader, file = TEXT, Path(path)

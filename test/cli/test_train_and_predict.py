@@ -115,3 +115,16 @@ def test_help_imports_nothing_heavy():
     result = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "predict" in result.stdout
     assert "numpy" not in result.stderr
+
+
+def test_an_output_replaces_its_own_kind_but_no_recording_or_model(cli, refused, folder):
+    train, predict = ("train", "good.csv", "--rate", 500), ("predict", "m", "good.csv")
+    for words in 2 * [(*train, "--out", "m"), (*predict, "--out", "out.csv")]:
+        assert cli(*words).returncode == 0
+    kept = {"other.csv": (folder / "good.csv").read_bytes(), "m2": (folder / "m").read_bytes()}
+    for name, content in kept.items():
+        (folder / name).write_bytes(content)
+    for words in train, predict, ("adapt", "m", "good.csv"):
+        assert "replace the recording other.csv" in refused(*words, "--out", "other.csv")
+    assert "replace the model m2" in refused(*predict, "--out", "m2")
+    assert {name: (folder / name).read_bytes() for name in kept} == kept
