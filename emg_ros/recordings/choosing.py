@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from emg_ros.errors import EmgError
 from emg_ros.recordings.columns import SIGNAL_KINDS, Column, Kind, signal_among, words
-from emg_ros.recordings.contents import Contents
+from emg_ros.recordings.contents import TABLE, Contents
 from emg_ros.recordings.options import Options, listed
 
 BEST_LABEL_NAMES = ("label", "restimulus")
@@ -56,11 +56,14 @@ def channel_columns(contents: Contents, options: Options, label: Column | None) 
 
 
 def _by_number(contents: Contents, channels: list[Column]) -> list[Column]:
-    """A model knows channels by position, so ch2 must follow ch1 wherever their columns stand."""
+    """A model knows channels by position, so ch2 must follow ch1 wherever a table has them.
+
+    A device's own files keep the order that it has live.
+    """
     parts = [re.fullmatch(r"(\D+)([0-9]{1,5})", column.name.casefold()) for column in channels]
     numbered = {(m[1], int(m[2])): column for m, column in zip(parts, channels, strict=True) if m}
     stems = {stem for stem, _ in numbered}
-    if contents.is_described or len(numbered) < len(channels) or len(stems) > 1:
+    if contents.format != TABLE or len(numbered) < len(channels) or len(stems) > 1:
         return channels
     ordered = [numbered[key] for key in sorted(numbered)]
     if ordered != channels:

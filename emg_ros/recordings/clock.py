@@ -18,6 +18,7 @@ USUAL_RATES = 8.0, 8000.0  # A thousandfold, so that only one unit can fit.
 UNIX_SECONDS = 9e8, 5e9
 # A host may stamp samples half a second late with none lost, so a shorter jump is no gap.
 SHORTEST_GAP_S = 1.0
+SHORTEST_EXACT_GAP_S = 0.1  # Where stamps never bunch, none was late.
 DAY_S = 86400
 _TIME_OF_DAY = re.compile(
     r"(?<![\d:])(?:(\d{1,2}):|(?=\d+:\d+[.,]))(\d{1,2}):(\d{1,2})(?:[.,](\d{1,12})|:(\d{1,3}))?"
@@ -76,7 +77,9 @@ class Clock:
             return None
         rate = float(f"{1 / (period * unit_s):.6g}")
         guessed = not told and unit_s != 1
-        return cls(column, unit_s, guessed, rate, max(longest * unit_s, SHORTEST_GAP_S))
+        exact = np.all(np.abs(steps) > 0.75 * period) and np.all(counts == 1)
+        shortest_gap_s = SHORTEST_EXACT_GAP_S if exact else SHORTEST_GAP_S
+        return cls(column, unit_s, guessed, rate, max(longest * unit_s, shortest_gap_s))
 
     def gaps(self, stamps: Floats, rate: float) -> dict[int, int]:
         """Return the gaps among the next stamps, as a recording has them."""

@@ -46,7 +46,8 @@ _WORDS = {
     Kind.LABEL: r"labels?|gestures?|class(es)?|(re)?stimulus|geste|gesto|klasse|classe|clase"
     r"|etiqueta",
     Kind.MOTION: r"(acc|accel|acce?l?erometer|acceleration|gyro?|gyroscope|mag|magn"
-    r"|magnetometer|quat|quaternion|euler|orientation|ori)[xyzw]?|roll|pitch|yaw|xyz",
+    r"|magnetometer|quat|quaternion|euler|orientation|ori)[xyzw]?|roll|pitch|yaw|xyz"
+    r"|angular|velocity|rotation|(ac|gy|mg|rot) ?[xyz]",
     Kind.DIGITAL: r"digital|dio?|trig(ger)?s?|markers?|events?|sync|ttl|button|switch|status|led"
     r"|annotations?|flags?|threshold",
     Kind.EMG: r"(hd|raw)?[si]?emg\w*|exg|myoware",
@@ -54,7 +55,7 @@ _WORDS = {
     Kind.OTHER: r"imu|aux|other|unused|battery|batt?|temp|temperature|rssi|crc|checksum|force"
     r"|torque|angle|gonio\w*|glove|pressure|fsr|servo|eda|gsr|ppg|resp|subject|participant|user"
     r"|session|trials?|(re)?repetitions?|reps?|exercise|rate|fs|frequency|dt|interval|impedance"
-    r"|remarks?|notes?|comments?|file(name)?|device",
+    r"|remarks?|notes?|comments?|file(name)?|device(?!.* ch)",
     Kind.CHANNEL: r"ch|chn|chan|channel|kanal|canal|electrode",
 }
 # These count only as the whole name, without its unit.
@@ -69,8 +70,12 @@ _NAMES = {
 _ORDER = [(kind, re.compile(rf"\b({pattern})\b")) for kind, pattern in _WORDS.items()]
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _MOTION_UNIT = re.compile(r"m?g|(deg|rad|\u00b0|m)(/s(ec|\^?2)?)|deg|rad|\u00b0|dps|[u\u03bc]t")
-_RATE = re.compile(r"(?<![\d.,])(?<!\d-)(\d{1,9}(?:[.,]\d+)?(?:e[-+]?\d{1,3})?)[ _]?(k?)hz", re.I)
-_FILTER = re.compile(r"notch|pass|[hlb]pf|cut|filt|band", re.IGNORECASE)
+_RATE = re.compile(r"(?<![\d.,])(\d{1,9}(?:[.,]\d+)?(?:e[-+]?\d{1,3})?)[ _]?(k?)hz", re.I)
+_THOUSANDS = re.compile(r"(?<=[(\[]\d)[\s,'](?=\d{3}\b)")
+_RANGE = re.compile(r"(?<![^\W_])\d+ ?([-\u2013\u2014~]|to|\.\.) ?[\d.,]+ ?k?hz", re.I)
+_FILTER = re.compile(
+    r"\b(notch\w*|\w*pass|[hlb]pf?|cut\w*|filt\w*|band(width|stop)?|bw|removed|mains|hum)\b"
+)
 
 
 @dataclass
@@ -148,8 +153,9 @@ def unit_in(name: str) -> str:
 
 def rate_in(name: str) -> float | None:
     """Return the sampling rate in a text such as "EMG 1 (1259.26 Hz)". A filter's is not one."""
-    found = _RATE.findall(name[:200])
-    if len(found) != 1 or _FILTER.search(name):
+    name = _THOUSANDS.sub("", name[:200])
+    found = _RATE.findall(name)
+    if len(found) != 1 or _RANGE.search(name) or _FILTER.search(words(name)):
         return None
     rate = float(found[0][0].replace(",", ".")) * (1000 if found[0][1] else 1)
     # Lower, and it is "1,000 Hz" misread.

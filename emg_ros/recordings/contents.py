@@ -11,6 +11,7 @@ from emg_ros.arrays import Floats
 from emg_ros.recordings.columns import Column
 from emg_ros.recordings.recording import Recording
 
+TABLE = "text table"  # The format of one that is no vendor's.
 PEEKED_ROWS, PEEKED_VALUES = 30_000, 1 << 20
 
 

@@ -15,8 +15,11 @@ LARGEST_CODE = 100
 def guess_kinds(contents: Contents) -> None:
     """Mark the time, counter, digital and label columns among those with no telling name."""
     mark_axes(contents.columns)
+    if contents.is_described:
+        return
+    _find_counters_among_emg(contents)
     columns = [column for column in contents.columns if _is_in_doubt(column)]
-    if contents.is_described or not columns:
+    if not columns:
         return
     values = contents.peek(columns)
     known = [series[np.isfinite(series)] for series in values.T]
@@ -40,9 +43,20 @@ def guess_kinds(contents: Contents) -> None:
             column.kind = Kind.STEPS
 
 
+def _find_counters_among_emg(contents: Contents) -> None:
+    """A column called emg_index, or the first of a matrix called emg, may only count."""
+    named = [column for column in contents.columns if column.kind is Kind.EMG]
+    if len(named) > 1:
+        ends = named[0], named[-1]
+        kinds = [_counting(series[np.isfinite(series)]) for series in contents.peek(ends).T]
+        for column, counting in zip(ends, kinds, strict=True):
+            if counting and not all(kinds):
+                column.kind, column.is_guessed = counting, True
+
+
 def _is_in_doubt(column: Column) -> bool:
-    """Channels may be called a, b, c and so on, and a lone one may be called sample."""
-    short = len(column.name) == 1 or words(column.name) in ("sample", "samples")
+    """Channels may be called a, b and c, a lone one sample, and a finger's index."""
+    short = len(column.name) == 1 or words(column.name) in ("sample", "samples", "index")
     counter = column.kind in (Kind.INDEX, Kind.TIME) and short
     return not column.clock and (column.kind is Kind.PLAIN or counter)
 

@@ -54,11 +54,22 @@ def describe(contents: Contents, sensors: Sequence[Sensor]) -> None:
             sensor.column.kind = Kind.BIOPOTENTIAL
         elif sensor.kind.upper().startswith("CUSTOM"):
             sensor.column.kind = Kind.CHANNEL
+        elif sensor.kind.upper() in ("RAW", ""):
+            sensor.column.kind = Kind.PLAIN
     for sensor in emg:
         sensor.column.kind, sensor.column.unit = Kind.EMG, "mV"
-    coded = {sensor.column.index: sensor for sensor in emg if not sensor.converted}
-    if emg:
-        contents.limits = limits(emg[0].bits, emg[0].device)
+    contents.is_described = True
+    if not emg:
+        return
+    contents.limits = limits(emg[0].bits, emg[0].device)
+    # Not every header says that its values are millivolts already, but a code has no fraction.
+    with np.errstate(invalid="ignore"):
+        fractions = (contents.peek([sensor.column for sensor in emg]) % 1 > 0).sum(axis=0) > 1
+    coded = {
+        sensor.column.index: sensor
+        for sensor, has_fractions in zip(emg, fractions, strict=True)
+        if not (sensor.converted or has_fractions)
+    }
     read_codes = contents.read
 
     def read(request: Request) -> Iterator[Recording]:

@@ -99,6 +99,18 @@ def test_a_struct_and_a_cell_of_labels(reading):
     assert (recording.channels, recording.rate, recording.labels[1]) == (3, 500, "open")
 
 
+def test_a_list_of_names_says_which_columns_are_emg(reading):
+    recording = reading(npz(data=SIGNAL, channel_names=np.array(["emg1", "emg2", "accx"])))
+    np.testing.assert_array_equal(recording.signal, SIGNAL[:, :2])
+
+
+@pytest.mark.parametrize(("count", "labels"), [(295, 3), (200, 0)])
+def test_too_few_labels_are_noted(reading, count, labels):
+    recording = reading(mat(emg=SIGNAL, restimulus=CODES[:count, None]))
+    assert len(recording.labels) == labels
+    assert f"restimulus has {count} values for 300 samples" in recording.notes[0]
+
+
 def test_ninapro_with_a_rate_and_one_label_too_few(reading):
     columns = {"stimulus": CODES[::-1, None], "restimulus": CODES[:-1, None]}
     recording = reading(mat(emg=SIGNAL, glove=SIGNAL, force=SIGNAL, frequency=200, **columns))

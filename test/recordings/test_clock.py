@@ -66,11 +66,19 @@ def test_a_pause_is_a_gap_and_a_reset_is_a_fresh_start(reading):
         (2 * (N + 3 * (N >= 1000)) % 256, {1000: 3}),
         (N // 2 % 256, {}),
         (N % 200, {}),
+        (N + 500 * (N >= 1000), {1000: 500}),
+        (np.where(N == 1234, 124, N), {}),
     ],
-    ids=["BITalino", "Cyton and Daisy", "two samples a packet", "a count within each trial"],
+    ids=["BITalino", "Daisy", "in packets", "in each trial", "no wrap", "a lost digit"],
 )
 def test_a_boards_counter_shows_lost_samples(reading, counts, gaps):
     assert reading(timed("index", counts)).gaps == gaps
+
+
+def test_a_short_hole_is_a_gap_only_where_stamps_are_never_late(reading):
+    assert reading(timed("time", (N + 100 * (N >= 1000)) / 200)).gaps == {1000: 100}
+    late = np.where((N >= 1000) & (N < 1100), 1100, N)
+    assert reading(timed("time", late / 200)).gaps == {}
 
 
 def test_a_guessed_unit_is_noted_and_the_option_overrides_it(reading):

@@ -58,6 +58,13 @@ def test_a_header_line_a_rate_in_the_banner_and_a_unit_are_used(reading):
     assert (with_unit.rate, with_unit.unit) == (500, "mV")
 
 
+@pytest.mark.parametrize("template", ["{t} -> {0}\t{1}\tWORD", "a: {0} b: {1} State: WORD"])
+def test_a_word_after_the_numbers_is_the_label(reading, template):
+    recording = reading(printed(template).replace("WORD", "rest", 50).replace("WORD", "wave in"))
+    np.testing.assert_array_equal(recording.signal, CODES)
+    assert recording.holds() == [(0, 50, "rest"), (50, 200, "wave in")]
+
+
 def test_a_log_that_is_largely_something_else_is_refused(reading):
     with pytest.raises(EmgError, match="too many lines are not samples"):
         reading(printed("a:{0},b:{1}") + "a:1,b:2,c:3\n" * 100)

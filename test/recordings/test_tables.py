@@ -209,6 +209,8 @@ OTHERS = {
     "ax": RNG.normal(size=60),
     "Wrist (deg/s)": RNG.normal(size=60),
     "EMG sensor 2: ACC.Y": RNG.normal(size=60),
+    "angular_velocity.x": RNG.normal(size=60),
+    "AcX": RNG.normal(size=60),
     "Trigger": RNG.integers(0, 5, 60),
     "D2": np.arange(60) // 7 % 2,
     "contador": np.arange(60) % 16,
@@ -234,6 +236,12 @@ def test_without_a_header_the_values_tell_and_the_guess_is_noted(reading):
     assert "col1 (a counter), col2 (time)" in recording.notes[1]
 
 
+def test_the_values_overrule_a_misleading_name(reading):
+    assert reading(table("emg1,emg2,emg_index", *SIGNAL.T[:2], range(60))).channels == 2
+    assert reading(table("thumb,index,middle", *SIGNAL.T)).channels == 3
+    assert reading(table("Device 1 Ch1,Device 1 Ch2,Ch3", *SIGNAL.T)).channels == 3
+
+
 def test_channels_named_by_letters_are_all_channels(reading):
     names = "a,b,c,d,e,f,g,h,i,j,k,l,m,n"
     assert reading(table(names, *RNG.normal(size=(14, 60)))).channels == 14
@@ -251,6 +259,11 @@ def test_channels_named_by_letters_are_all_channels(reading):
         ("Devices\n2000\na,b", 2000),
         ("Notch at 50 Hz\nBaud rate: 9600\na,b", None),
         ("EMG 20-450 Hz,EMG notch 50 Hz", None),
+        ("EMG (20\N{EN DASH}450 Hz),EMG (20 to 450 Hz)", None),
+        ("EMG (HP 20Hz),EMG (50Hz removed)", None),
+        ("EMG1-1000Hz,EMG2-1000Hz", 1000),
+        ("EMG 1 (1 259 Hz),EMG 2 (1 259 Hz)", 1259),
+        ("Armband EMG (200 Hz),Unfiltered EMG (200 Hz)", 200),
     ],
 )
 def test_the_rate_is_found_in_names_and_titles(reading, above, rate):

@@ -54,6 +54,14 @@ def test_opensignals_converted_values_are_not_converted_again(reading):
     np.testing.assert_array_equal(recording.signal, EMG[:, :1])
 
 
+def test_opensignals_keeps_its_boards_order_and_tells_what_it_leaves_out(reading):
+    devices = {"a": bitalino(["RAW", "EMG"], [10, 10]), "b": bitalino(["EMG"], [10], position=1)}
+    rows = [[n, 0, 0, 0, 0, 3, 700, n, 0, 0, 0, 0, 0.25] for n in range(9)]
+    recording = reading(opensignals(devices, rows))
+    np.testing.assert_allclose(recording.signal, [[0.6005, 0.25]] * 9, atol=1e-4)
+    assert "not taken for EMG: A1" in recording.notes[0]
+
+
 def test_opensignals_from_before_it_named_its_columns(reading):
     device = {"device": "bioplux", "sampling rate": 1000, "resolution": 12}
     device |= {"sensor": ["EMG"], "label": ["CH1"]}
@@ -69,10 +77,12 @@ def test_opensignals_whose_header_does_not_fit_its_rows_is_refused(reading):
 
 
 @pytest.mark.parametrize("channels", [4, 8, 16])
-@pytest.mark.parametrize("epoch", [[], [1557936889064]])
-def test_an_old_openbci_file_has_no_names(reading, channels, epoch):
+@pytest.mark.parametrize("times", ["18:51:16.{}", "18:51:16.{}, 1557936889{}", "1557936889{}"])
+def test_an_old_openbci_file_has_no_names(reading, channels, times):
     title = "%OpenBCI Raw EEG Data\n%\n%Sample Rate = 250.0 Hz\n%First Column = SampleIndex\n"
-    rows = ([n, *EMG[n, :channels], *EMG[n, :3], f"18:51:16.{4 * n:03}", *epoch] for n in range(80))
+    rows = (
+        [n, *EMG[n, :channels], *EMG[n, :3], times.replace("{}", f"{4 * n:03}")] for n in range(80)
+    )
     recording = reading(title + lines(rows))
     np.testing.assert_array_equal(recording.signal, EMG[:, :channels])
     assert (recording.format, recording.rate, recording.unit) == ("OpenBCI GUI", 250, "uV")

@@ -19,11 +19,12 @@ from emg_ros.recordings.recording import REST
 
 Variables = Mapping[str, Any]  # A path such as "recSession/tdata", to what has a shape and a dtype.
 FEWEST_SAMPLES = 2
-LABEL_SLACK = 2  # Some NinaPro files have a sample more than they have labels.
+LABEL_SLACK = 0.02  # Some NinaPro files have a few more samples than labels.
 _RATE = re.compile(
     r"(emg )?(f ?s|s ?f|sr|s ?rate|s ?freq|f ?samp(le)?|rate|freq(uency)?"
     r"|(sampling|sample|samp) ?(rate|freq(uency)?))( emg| hz)?"
 )
+_NAMES = re.compile(r"(ch|chan|channel|col|column) ?(names|labels)|channels|columns|names|header")
 
 
 def contents(variables: Variables, format: str, options: Options) -> Contents:
@@ -34,19 +35,26 @@ def contents(variables: Variables, format: str, options: Options) -> Contents:
     length = sides(next(iter(signals.values())))[0]
     series = Series(length)
     for name, array in signals.items():
-        _add_signal(series, _last(name), array)
+        _add_signal(series, _last(name), array, _channel_names(variables, array))
     rate = _rate(variables)
     for column in series.columns:
         column.rate = rate
+    notes = []
     for name, array in variables.items():
         if name not in signals and _is_table(array) and sides(array)[1] == 1:
             short_by, found = length - sides(array)[0], kind(_last(name))
-            slack = LABEL_SLACK if found is Kind.LABEL else 0
+            slack = max(2, LABEL_SLACK * length) if found is Kind.LABEL else 0
+            if slack and abs(short_by) > 2:
+                fate = "is left out" if abs(short_by) > slack else "is taken to start with them"
+                notes.append(
+                    f"{name} has {sides(array)[0]} values for {length} samples, and {fate}"
+                )
             if abs(short_by) <= slack and (array.dtype.kind in NUMBERS or found is not Kind.TIME):
                 [column] = series.add(array, [_last(name)])
                 column.kind = Kind.OTHER if found in SIGNAL_KINDS else found
                 column.kind = Kind.LABEL if column.name.casefold() == "y" else column.kind
     described = series.contents(format)
+    described.notes += notes
     if "emg" in short and {"stimulus", "restimulus"} & set(short):
         described.format, described.rest = "NinaPro", "0"
     return described
@@ -99,9 +107,22 @@ def _in_order(name: str) -> list[str]:
     return [word.zfill(9) if word.isdigit() else word for word in words(name).split()]
 
 
-def _add_signal(series: Series, name: str, array: Any) -> None:
+def _channel_names(variables: Variables, signal: Any) -> list[str]:
+    for name, array in variables.items():
+        fits = array.dtype.kind not in NUMBERS and math.prod(array.shape) == sides(signal)[1] > 1
+        if fits and _NAMES.fullmatch(words(_last(name))):
+            values = np.ravel(array[()]).tolist()
+            texts = (v.decode(errors="replace") if isinstance(v, bytes) else v for v in values)
+            return [str(text).strip() for text in texts]
+    return []
+
+
+def _add_signal(series: Series, name: str, array: Any, given: list[str]) -> None:
     samples, count = sides(array)
     check_size(samples, count if count > MAX_COLUMNS else 1)
+    if given:
+        series.add(array, given)
+        return
     if count > 1 and kind(name) is not Kind.EMG:
         series.add(array, [""] * count)  # Such a matrix may have times and labels in it too.
         return

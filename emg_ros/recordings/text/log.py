@@ -10,11 +10,12 @@ from functools import partial
 
 import numpy as np
 
+from emg_ros.errors import EmgError
 from emg_ros.recordings.clock import time_of_day
 from emg_ros.recordings.columns import Column, Kind
 from emg_ros.recordings.contents import Contents, Request
 from emg_ros.recordings.labels import coded
-from emg_ros.recordings.printed import parse_line
+from emg_ros.recordings.printed import MAX_LINE, parse_line
 from emg_ros.recordings.recording import Recording
 from emg_ros.recordings.text.cells import Dialect, is_number
 from emg_ros.recordings.text.lines import Skipped, Text
@@ -27,13 +28,14 @@ _STAMP = re.compile(
     rf"|(?:[\d./-]{{6,10}}[ T])?({_TIME})(?: ?(?:->|>|\u2192|: |- )"
     r"| (?=[^\W\d][^:=,;]{0,30}[:=])))"
 )
+_LABEL = re.compile(r"(?<=\d)[\s,;|]+(?:[^\W\d]\w{0,30}[:=] ?)?([^\W\d][\w -]{0,40}?)\s*$")
 SURVEYED_LINES = 2000
 Shape = tuple[str, ...]
 
 
 def is_marked(sample: Sequence[str]) -> bool:
     """Say whether lines have a monitor's stamps, or names, or anything else that no table has."""
-    parsed = [parse_line(line) for line in sample[-7:]]
+    parsed = [parse_line(_labelled(line)[0]) for line in sample[-7:]]
     marks = (
         _STAMP.match(line) or (found and (any(found[0]) or line.lstrip()[0] in "[<>"))
         for line, found in zip(sample[-7:], parsed, strict=True)
@@ -49,7 +51,9 @@ def is_printed(sample: Sequence[str]) -> bool:
 
 def contents(text: Text, lines: Sequence[str]) -> Contents:
     stamps, bodies = zip(*map(_stamped, lines[:SURVEYED_LINES]), strict=True)
-    shapes = [parsed and parsed[0] for parsed in map(parse_line, bodies)]
+    labelled = 2 * sum(bool(_labelled(body)[1]) for body in bodies) > sum(map(bool, bodies))
+    numbers = [_labelled(body)[0] for body in bodies] if labelled else bodies
+    shapes = [parsed and parsed[0] for parsed in map(parse_line, numbers)]
     counts = Counter(filter(None, shapes))
     most = max(counts.values(), default=0)
     # A sketch may print each channel on a line of its own.
@@ -69,7 +73,9 @@ def contents(text: Text, lines: Sequence[str]) -> Contents:
             column.kind = Kind.PLAIN
     if not all(map(math.isnan, stamps)):
         columns.append(Column(len(columns), "monitor's time", Kind.TIME, clock=True))
-    read = partial(_read, text, cycle, start)
+    if labelled:
+        columns.append(Column(len(columns), "the last word", Kind.TEXT, textual=True))
+    read = partial(_read, text, cycle, start, labelled)
     return Contents("serial log", columns, read, title_rate=rate_in_title(title), notes=text.notes)
 
 
@@ -78,16 +84,29 @@ def _stamped(line: str) -> tuple[float, str]:
     return (time_of_day(stamp[1] or stamp[2]), line[stamp.end() :]) if stamp else (math.nan, line)
 
 
-def _read(text: Text, cycle: Sequence[Shape], start: int, request: Request) -> Iterator[Recording]:
+def _labelled(body: str) -> tuple[str, str]:
+    """Split off the word that some sketches print after their numbers."""
+    found = _LABEL.search(body) if len(body) < MAX_LINE and parse_line(body) is None else None
+    if found and parse_line(body[: found.start()]):
+        return body[: found.start()], found[1]
+    return body, ""
+
+
+def _read(
+    text: Text, cycle: Sequence[Shape], start: int, labelled: bool, request: Request
+) -> Iterator[Recording]:
+    if textual := [column.name for column in request.numbers if column.textual]:
+        raise EmgError(f"{textual[0]} is not numbers; name the channels with --channels")
     skipped = Skipped(text)
     row: list[float] = []
     turn = 0
     for first, block in text.blocks():
-        rows = []
+        rows, words = [], []
         for index, line in enumerate(block.split("\n"), first):
             stamp, body = _stamped(line)
             if index < start or not body.strip():
                 continue
+            body, word = _labelled(body) if labelled else (body, "")
             shape, values = parse_line(body) or ((), [])
             if shape != cycle[turn]:
                 skipped.add(index, line)
@@ -98,10 +117,15 @@ def _read(text: Text, cycle: Sequence[Shape], start: int, request: Request) -> I
                 row, turn = row + values, (turn + 1) % len(cycle)
                 if not turn:
                     rows.append([*row, stamp])
+                    words.append(word)
                     row = []
         if rows:
             table, label = np.array(rows), request.label
-            labels, cues = coded(table[:, label.index]) if label else ((), None)
+            labels: tuple[str, ...] = ()
+            cues = None
+            if label:
+                cells = np.array(words, object) if label.textual else table[:, label.index]
+                labels, cues = coded(cells)
             yield Recording(table[:, [c.index for c in request.numbers]], None, labels, cues)
     if request.channels:
         skipped.tell()

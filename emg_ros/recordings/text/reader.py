@@ -12,7 +12,7 @@ from pathlib import Path
 from emg_ros.errors import EmgError
 from emg_ros.recordings.clock import time_of_day
 from emg_ros.recordings.columns import SECONDS, SIGNAL_KINDS, Column, Kind, kind, rate_in
-from emg_ros.recordings.contents import Contents
+from emg_ros.recordings.contents import TABLE, Contents
 from emg_ros.recordings.options import DECIMAL_MARKS, Options
 from emg_ros.recordings.text import delsys, log, opensignals, own, vendors
 from emg_ros.recordings.text.cells import is_missing, is_number, trimmed
@@ -52,7 +52,7 @@ def contents(path: Path, options: Options, stack: ExitStack) -> Contents:
         layout, dialect=layout.dialect.with_marks(signals, decimal), is_live=own.is_live(layout)
     )
     found = Contents(
-        "text table",
+        TABLE,
         columns,
         lambda request: iter(Rows(text, table, request)),
         samples=0 if text.is_short else len(lines) * text.blocks_expected,

@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 
-from emg_ros.recordings.clock import Clock, is_unix_time
+from emg_ros.recordings.clock import UNIX_SECONDS, Clock, is_unix_time
 from emg_ros.recordings.columns import Kind, words
 from emg_ros.recordings.contents import Contents
 from emg_ros.recordings.options import Options
@@ -26,7 +26,10 @@ def openbci(contents: Contents, layout: Layout, options: Options) -> bool:
     if not any(column.kind is Kind.EMG for column in contents.columns):
         # Old files have no names: a counter, the channels, three axes, and up to two times.
         stated = re.search(r"number of channels = (\d{1,2})", title, re.IGNORECASE)
-        before = next((c.index for c in contents.columns if c.clock), layout.numbers)
+        last = contents.columns[layout.numbers - 1]
+        if not last.clock and np.all(contents.peek([last]) > UNIX_SECONDS[0]):
+            last.kind = Kind.TIME
+        before = next((c.index for c in contents.columns if c.kind is Kind.TIME), layout.numbers)
         fitting = [count for count in (1, 4, 8, 16) if count < before]
         _mark_board(contents, int(stated[1]) if stated else max(fitting, default=0))
     for column in contents.columns:
