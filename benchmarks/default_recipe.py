@@ -33,7 +33,7 @@ WITHOUT = {
     "onsets and releases": {"onset_ms": 0, "release_ms": 0},
     "`efforts`": {"efforts": []},
     "`student` (`lda` instead)": {"classifier": PLAIN_LDA["classifier"]},
-    "the fall of the levels": {"decoders": [{"hmm": {"fall": 0.001}}, VOTE]},
+    "the fall of the levels": {"decoders": [VOTE, {"hmm": {"fall": 0.001}}]},
     "`hmm`": {"decoders": [VOTE]},
     "`vote`": {"decoders": ["hmm"]},
     "the search for a turn": {"adaptation": {"blend": {"rows": 300, "turn": False}}},
@@ -146,7 +146,7 @@ def calibration(people):
 
 def show(rows):
     def cell(value):
-        return value if isinstance(value, str) else f"{value:.{(value < 1) + (value < 100)}f}"
+        return value if isinstance(value, str) else f"{value:.{int(value < 1) + int(value < 100)}f}"
 
     headings = next(rows)
     print("\n|", " | ".join(headings), "|\n|" + " --- |" * len(headings))

@@ -8,11 +8,11 @@ from typing import Annotated
 import numpy as np
 
 from emg_ros.arrays import Array, Floats, Ints
-from emg_ros.classifiers.base import Classifier, softmax
+from emg_ros.classifiers.base import Classifier
 from emg_ros.settings import Setting
 
 MOST_AXES = 32
-STEEPNESS = 8  # The odds of an outlier rise with this power of the squared distance.
+STEEPNESS = 32  # The odds of an outlier rise with this power of the squared distance.
 TINY = 1e-12
 
 
@@ -33,7 +33,7 @@ class Student(Classifier):
     freedom: Annotated[float, Setting("Fewer degrees give heavier tails.", low=1, high=1e6)] = 14
     outlier: Annotated[
         float, Setting("An outlier's squared distance, over the usual one.", low=1, high=1e6)
-    ] = 5.3
+    ] = 3.7
 
     def fit(self, features: Floats, classes: Array) -> Student:
         self.classes_, index, counts = np.unique(classes, return_inverse=True, return_counts=True)
@@ -49,27 +49,31 @@ class Student(Classifier):
             shapes.append(np.linalg.inv(np.linalg.cholesky(covariance)).T)
         self.shapes_ = np.hstack(shapes)
         self.places_ = np.concatenate([p @ shape for p, shape in zip(places, shapes, strict=True)])
-        self.heights_ = np.array([np.log(np.diag(shape)).sum() for shape in shapes])
+        self.heights_ = np.array([np.diag(shape).prod() for shape in shapes])
         return self
 
     def predict_proba(self, features: Floats) -> Floats:
-        return softmax(self._scores(self._distances(features)))
+        densities, _ = self._densities(features)
+        return densities / densities.sum(axis=1, keepdims=True)
 
     def evidence(self, features: Floats) -> Floats:
-        distances = self._distances(features)
-        nearest = np.minimum.reduce(distances, axis=1, keepdims=True)
-        strangeness = np.minimum(nearest / (self.outlier * len(self.shapes_)), 30) ** STEEPNESS
-        return softmax(self._scores(distances)) / (1 + strangeness)
+        densities, nearest = self._densities(features)
+        usual = self.outlier * len(self.shapes_)
+        sums = np.add.reduce(densities, axis=1).tolist()
+        totals = [
+            [total * (1 + min(distance / usual, 30) ** STEEPNESS)]
+            for total, [distance] in zip(sums, nearest.tolist(), strict=True)
+        ]
+        return densities / totals
 
-    def _distances(self, features: Floats) -> Floats:
-        """Return rows x classes: squared Mahalanobis distances."""
-        offsets = (features - self.centre_) @ self.axes_ @ self.shapes_ - self.places_
+    def _densities(self, features: Floats) -> tuple[Floats, Floats]:
+        """Return rows x classes of relative densities, and each row's least squared distance."""
+        offsets = (features - self.centre_).dot(self.axes_).dot(self.shapes_) - self.places_
         offsets *= offsets
-        return np.add.reduce(offsets.reshape(len(features), len(self.heights_), -1), axis=2)
-
-    def _scores(self, distances: Floats) -> Floats:
-        power = (self.freedom + len(self.shapes_)) / 2
-        return self.heights_ - power * np.log(self.freedom + distances)
+        distances = np.add.reduce(offsets.reshape(len(features), len(self.heights_), -1), axis=2)
+        nearest = np.minimum.reduce(distances, axis=1, keepdims=True)
+        ratios = (self.freedom + nearest) / (self.freedom + distances)
+        return self.heights_ * ratios ** ((self.freedom + len(self.shapes_)) / 2), nearest
 
     def _discriminants(self, features: Floats, index: Ints, means: Floats) -> Floats:
         """Return features x axes, on which the shared covariance is the identity."""
@@ -83,7 +87,10 @@ class Student(Classifier):
             within /= spread
             covariance += weight / len(within) * (within.T @ within)
         between = (means - self.centre_) / spread
-        ridge = self.shrinkage * (np.diag(covariance) + between.var(axis=0) / 2) + TINY
+        # With many features for each row, the classes would look far tighter than they are, and
+        # every new row like an outlier.
+        shrinkage = self.shrinkage + (len(spread) / len(features)) ** 2 / 2
+        ridge = shrinkage * (np.diag(covariance) + between.var(axis=0) / 2) + TINY
         whitening = np.linalg.inv(np.linalg.cholesky(covariance + np.diag(ridge))).T
         weighted = np.sqrt(weights)[:, None] * between @ whitening
         axes = np.linalg.svd(weighted, full_matrices=False)[2]

@@ -30,11 +30,11 @@ UNKNOWN = 3  # The phase of one more state, for movements that were never traine
 FLOOR = 1e-13  # No window rules a state out.
 MEMORY_S = 0.5  # A fall is measured from the levels of about this long before.
 # Transitions a second. Those that lead to any gesture are shared among the gestures.
-STARTING, SKIPPING_ONSET, RESTARTING = 0.3, 0.03, 0.015
+STARTING, SKIPPING_ONSET, RESTARTING = 0.4, 0.04, 0.015
 SETTLING, ABORTING, RETHINKING = 3, 0.5, 0.015
-RELEASING, SKIPPING_RELEASE, SWITCHING, RESUMING, RELAXING = 40, 10, 0.003, 10, 12
-STRAYING, UNKNOWN_TO_REST, UNKNOWN_TO_GESTURE = 0.06, 0.5, 0.02
-STEADY = 0.02  # While the levels keep up, a hold ends at this share of the rates above.
+RELEASING, SKIPPING_RELEASE, SWITCHING, RESUMING, RELAXING = 200, 15, 0.003, 10, 8
+STRAYING, UNKNOWN_TO_REST, UNKNOWN_TO_GESTURE = 0.06, 0.6, 0.02
+STEADY = 0.002  # While the levels keep up, a hold ends at this share of the rates above.
 
 
 @dataclass
@@ -43,18 +43,19 @@ class Hmm(Decoder):
 
     A weak hold and a release look alike in one window, but only a release comes with a fall in
     the channels' levels. So the further they have just fallen, the more readily a hold ends.
+    It enters only the label that it is handed, so a vote before it has a veto that costs no time.
     Evidence that the classifier gives to none of its states goes to one more, which means rest.
     """
 
     steadiness: Steadiness = 0.5
     evidence_ms: Annotated[
         float, Setting("The signal that counts as one observation.", "ms", 1, 10000)
-    ] = 200
-    enter: Annotated[float, Setting("The posterior that starts a gesture.", low=0, high=1)] = 0.91
-    leave: Annotated[float, Setting("The posterior that ends it.", low=0, high=1)] = 0.3
+    ] = 230
+    enter: Annotated[float, Setting("The posterior that starts a gesture.", low=0, high=1)] = 0.93
+    leave: Annotated[float, Setting("The posterior that ends it.", low=0, high=1)] = 0.35
     fall: Annotated[
         float, Setting("The fall in log level that half frees a hold to end.", low=0.001, high=10)
-    ] = 0.3
+    ] = 0.35
 
     def fit(self, lessons: Lessons) -> Hmm:
         codes = PHASES * lessons.state_labels if lessons.codes is None else lessons.codes
@@ -78,12 +79,12 @@ class Hmm(Decoder):
             likelihood[:-1] = belief.evidence
             likelihood[-1] = max(1 - sum(belief.evidence.tolist()), 1e-6)
             share = 1.0 if belief.levels is None else falling(belief.levels)
-            forward = np.dot((1 - share, share), forward @ self.transitions_)
+            forward = np.array((1 - share, share)).dot(forward.dot(self.transitions_))
             forward *= np.maximum(likelihood, FLOOR) ** power
             forward /= sum(forward.tolist())
             posteriors = forward.dot(self.membership_)
             best = int(posteriors.argmax())
-            if posteriors[best] >= self.enter:
+            if posteriors[best] >= self.enter and best == belief.label:
                 label = best
             elif posteriors[label] < self.leave:
                 label = REST_INDEX
@@ -98,7 +99,7 @@ class Hmm(Decoder):
 
         def falling(levels: Floats) -> float:
             # For a few channels, plain Python is quicker than NumPy.
-            now = [log(max(level, 1e-300)) for level in levels.tolist()]
+            now = [log(level + 1e-300) for level in levels.tolist()]
             if not recent:
                 recent.extend(now)
             squares = 0.0

@@ -7,13 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
-from emg_ros.arrays import Array, Floats
+from emg_ros.arrays import Floats
 from emg_ros.parts import Part
 
 MAINS_HZ = (50, 60)
 # Flatness and hum are judged on the window's tail, to be seen before a decoder follows them.
 TAIL_S, TAIL_SAMPLES = 0.1, 16
 CLIPPED_SHARE = 0.75
+REPEATED_SHARE = 0.1  # A channel that clips repeats far more of its samples than this.
 HUM_SHARE = 0.85
 # Ratios to a power seen in training, written as squared ratios of amplitude.
 TOO_QUIET, LOUD, TOO_LOUD, MORE_HUM = 1 / 30**2, 1 / 2**2, 8**2, 3**2
@@ -56,33 +57,33 @@ class Health(Part):
     def faults(self, windows: Floats, limits: Limits) -> list[str]:
         """Return for each window what is wrong with it, or ""."""
         centred = windows - windows[..., -1:]
-        power = (centred * centred) @ self._averaging - (centred @ self._averaging) ** 2
-        moving = centred[..., -self._tail :].any(axis=-1) & (power >= self._too_quiet)
-        # A loud channel that stands still is at its rail, which is normal for a moment.
-        loud = power > self._loud
-        findings = {FLAT: self.never_still_ > (moving | loud)}
-        if limits is not None or loud.any():
-            findings[LOOSE] = self._loose(centred, power)
-            findings[CLIPPING] = self._clipping(windows, loud, limits)
-        faults = [""] * len(windows)
-        for finding, found in findings.items():
-            for window, channel in zip(*found.nonzero(), strict=True):
-                faults[window] = f"channel {channel + 1} {finding}"
-        return faults
+        sums = centred @ self._weights
+        centred *= centred
+        moments = np.concatenate((centred @ self._weights[:, :2], sums), axis=2).tolist()
+        return [self._fault(windows[row], each, limits) for row, each in enumerate(moments)]
 
-    def _loose(self, windows: Floats, power: Floats) -> Array:
-        """Off the skin, a channel is far louder than any muscle, or hums louder than one."""
-        hum = self._hum(windows)
-        humming = hum > self._too_much_hum
-        if humming.any():
-            humming &= hum > HUM_SHARE * windows[..., -self._tail :].var(axis=-1)
-        return humming | (power > self._too_loud)
-
-    def _clipping(self, windows: Floats, loud: Array, limits: Limits) -> Array:
-        """Where the converter's range is unknown, a loud window's own extremes stand for it."""
-        low, high = limits or (windows.min(-1, keepdims=True), windows.max(-1, keepdims=True))
-        clipped = ((windows <= low) | (windows >= high)) @ self._averaging > CLIPPED_SHARE
-        return clipped & self.never_still_ & (loud | (limits is not None))
+    def _fault(self, window: Floats, moments: list[list[float]], limits: Limits) -> str:
+        """Judge one window. For a few channels, plain Python is quicker than NumPy."""
+        flat, loose, suspects = [], [], []
+        for channel, (never_still, too_quiet, loud, too_much_hum) in enumerate(self._thresholds):
+            square, tail_square, mean, tail_mean, a, b, c, d = moments[channel]
+            power = square - mean * mean
+            # Off the skin, a channel is far louder than any muscle, or hums louder than one.
+            if power > self._too_loud or (
+                (a * a + b * b > too_much_hum or c * c + d * d > too_much_hum)
+                and max(a * a + b * b, c * c + d * d) > HUM_SHARE * (tail_square - tail_mean**2)
+            ):
+                loose.append(channel)
+            # A loud channel that stands still is at its rail, which is normal for a moment.
+            if never_still and power <= loud and (not tail_square or power < too_quiet):
+                flat.append(channel)
+            if never_still and (limits or power > loud):
+                suspects.append(channel)
+        clipping = _clipping(window, suspects, limits) if suspects else []
+        for channels, finding in ((clipping, CLIPPING), (loose, LOOSE), (flat, FLAT)):
+            if channels:
+                return f"channel {channels[-1] + 1} {finding}"
+        return ""
 
     def _hum(self, windows: Floats) -> Floats:
         """Return the power at the stronger of the two mains frequencies."""
@@ -103,26 +104,29 @@ class Health(Part):
         return (waves - waves.mean(axis=0)) * np.sqrt(2) / self._tail
 
     @cached_property
-    def _averaging(self) -> Floats:
-        return np.full(self.length_, 1 / self.length_)
+    def _weights(self) -> Floats:
+        """They give a window's mean, its tail's mean, and the tail's sines and cosines of mains."""
+        tail = np.c_[np.full(self._tail, 1 / self._tail), self._mains]
+        padded = np.pad(tail, ((self.length_ - self._tail, 0), (0, 0)))
+        return np.c_[np.full(self.length_, 1 / self.length_), padded]
 
     @cached_property
-    def _too_quiet(self) -> Floats:
-        return TOO_QUIET * self.quietest_
-
-    @cached_property
-    def _loud(self) -> Floats:
-        return LOUD * self._peak
+    def _thresholds(self) -> list[list[float]]:
+        # Turning the band can bring a quiet channel over a strong muscle.
+        peak = np.maximum(self.strongest_, np.median(self.strongest_))
+        hum = np.maximum(MORE_HUM * self.hum_, peak)
+        return np.c_[self.never_still_, TOO_QUIET * self.quietest_, LOUD * peak, hum].tolist()
 
     @cached_property
     def _too_loud(self) -> float:
         return TOO_LOUD * float(self.strongest_.max())
 
-    @cached_property
-    def _too_much_hum(self) -> Floats:
-        return np.maximum(MORE_HUM * self.hum_, self._peak)
 
-    @cached_property
-    def _peak(self) -> Floats:
-        # Turning the band can bring a quiet channel over a strong muscle.
-        return np.maximum(self.strongest_, np.median(self.strongest_))
+def _clipping(window: Floats, suspects: list[int], limits: Limits) -> list[int]:
+    """Where the converter's range is unknown, a loud window's own extremes stand for it."""
+    samples, length = window.ravel(), window.shape[1]
+    if not limits and np.count_nonzero(samples[1:] == samples[:-1]) < REPEATED_SHARE * length:
+        return []
+    low, high = limits or (window.min(axis=1, keepdims=True), window.max(axis=1, keepdims=True))
+    counts = np.add.reduce((window <= low) | (window >= high), axis=1).tolist()
+    return [channel for channel in suspects if counts[channel] > CLIPPED_SHARE * length]

@@ -40,7 +40,7 @@ class Signature(Feature):
         level = np.sqrt(np.mean((windows - self.baseline_) ** 2, axis=(0, 2)))
         alive = level > SILENCE * level.max()
         self.gain_ = np.divide(1, level, out=np.zeros_like(level), where=alive)[:, None]
-        self.order_ = np.arange(len(level))
+        self.order_: Ints = np.arange(len(level))
         pair = self._pair(windows)
         self.floor_ = FLOOR * np.quantile(self._sizes(pair), 0.05, axis=0) + SILENCE
         powers = self._covariances(pair)
@@ -75,14 +75,13 @@ class Signature(Feature):
 
     def _pair(self, windows: Floats) -> Floats:
         """Return windows x (the signal, its second difference) x channels x samples."""
-        lag = self.lag_
-        signal = (windows - self.baseline_).take(self.order_, axis=1)
-        signal *= self.gain_
-        slope = signal[..., lag:] - signal[..., :-lag]
-        pair = np.empty((len(signal), 2, signal.shape[1], self.length_ - 2 * lag))
-        pair[:, 0] = signal[..., 2 * lag :]
-        np.subtract(slope[..., lag:], slope[..., :-lag], out=pair[:, 1])
-        return pair
+        lag, pair = self.lag_, np.empty((2, *windows.shape))
+        np.matmul(self._mixing, windows - self.baseline_ if self._raised else windows, out=pair[0])
+        # Differences are quicker along one flat row. Those that span two channels are cut off.
+        signal, curve = pair.reshape(2, -1)
+        slope = signal[lag:] - signal[:-lag]
+        np.subtract(slope[lag:], slope[:-lag], out=curve[2 * lag :])
+        return pair.swapaxes(0, 1)[..., 2 * lag :]
 
     def _sizes(self, pair: Floats) -> Floats:
         """Return windows x channels x (amplitude, its tails, the difference's amplitude, bands)."""
@@ -90,13 +89,22 @@ class Signature(Feature):
         sizes = [amplitudes[:, 0], amplitudes[:, 1, :, :1]]
         if self.bands:
             spectrum = np.fft.rfft(pair[:, 0], self.length_).view(float)
-            sizes.append((spectrum * spectrum) @ self._banding)
+            spectrum *= spectrum
+            sizes.append(spectrum @ self._banding)
         return np.concatenate(sizes, axis=2)
 
     def _covariances(self, pair: Floats) -> Floats:
         """Return windows x 2 x groups x channels x channels."""
         grouped = pair[:, :, None] if len(self._groups) == 1 else pair[:, :, self._groups]
         return grouped @ grouped.swapaxes(-1, -2)
+
+    @cached_property
+    def _mixing(self) -> Floats:
+        return self.gain_ * np.eye(len(self.order_))[self.order_]
+
+    @cached_property
+    def _raised(self) -> bool:
+        return bool(self.baseline_.any())
 
     @cached_property
     def _groups(self) -> Ints:

@@ -40,8 +40,7 @@ class Blend(Refit):
         for code in shared[shared % PHASES == HOLD]:
             shift = rows[codes == code].mean(axis=0) - old[self.codes_ == code].mean(axis=0)
             shifts[code // PHASES] = shift
-        seen = shifts.any(axis=1)
-        seen[REST_INDEX] = False
+        seen = shifts.any(axis=1) & (np.arange(len(shifts)) != REST_INDEX)
         common = shifts[seen].mean(axis=0) if seen.sum() >= FEWEST_WITNESSES else 0
         moves = self.pull * shifts
         moves[1:] += np.where(seen, 1 - self.pull, 1)[1:, None] * common

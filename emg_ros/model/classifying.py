@@ -83,7 +83,7 @@ class Classifying:
 
     def _advance(self, samples: Floats) -> list[Decision]:
         windowing = self.model.windowing
-        if np.abs(samples).max() < LARGEST_SAMPLE:
+        if np.maximum.reduce(np.abs(samples), axis=None) < LARGEST_SAMPLE:
             self._last_good = samples[-1].copy()
             both = np.concatenate((samples, self._filter.push(samples)), axis=1)
         else:
@@ -129,7 +129,7 @@ class Classifying:
         faults = model.health.faults(raw, self._limits)
         levels = root_mean_square(windows)
         evidence = model.pipeline.evidence(model.pipeline.extract(windows))
-        posteriors = evidence @ model.membership
+        posteriors = evidence.dot(model.membership)
         posteriors /= np.add.reduce(posteriors, axis=1, keepdims=True) + 1e-300
         verdicts = []
         for row, best in enumerate(posteriors.argmax(axis=1).tolist()):

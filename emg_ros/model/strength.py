@@ -33,7 +33,7 @@ class Strength(Part):
         if label == REST_INDEX:
             return 0.0
         direction, origin = self._lines[label]
-        return min(max(float(levels @ direction) - origin, 0.0), STRONGEST)
+        return min(max(float(levels.dot(direction)) - origin, 0.0), STRONGEST)
 
     @cached_property
     def _lines(self) -> list[tuple[Floats, float]]:

@@ -1,4 +1,4 @@
-about: Amplitudes, bands and covariances, heavy-tailed LDA, an HMM and a vote.
+about: Amplitudes, bands and covariances, heavy-tailed LDA, a vote and an HMM.
 window_ms: 200
 step_ms: 50
 filters:
@@ -13,6 +13,6 @@ efforts: [0.45, 1.6]
 features: [signature]
 classifier: student
 decoders:
-  - hmm: {steadiness: 0.5}
   - vote: {windows: 2}
+  - hmm: {steadiness: 0.5}
 adaptation: {blend: {rows: 300}}
