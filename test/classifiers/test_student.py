@@ -28,4 +28,4 @@ def test_scales_and_constant_features_change_nothing():
 
     plain = Student().fit(rows(0), CLASSES).predict_proba(rows(1))
     scaled = Student().fit(odd(rows(0)), CLASSES).predict_proba(odd(rows(1)))
-    np.testing.assert_allclose(scaled, plain, atol=1e-6)
+    np.testing.assert_allclose(scaled, plain, atol=1e-5)

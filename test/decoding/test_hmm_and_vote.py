@@ -11,12 +11,13 @@ NOTHING_FITS = 0 * REST
 MADE = [REST] * 10 + [ONSET_1] * 8 + [HOLD_1] * 20
 
 
-def decode(evidence, levels=None, step_s=0.05, **settings):
+def decode(evidence, levels=None, step_s=0.05, voted=None, **settings):
     step = Hmm(**settings).fit(Lessons([], [], labels_of(CODES), 3, step_s, CODES)).start()
     levels = np.ones(len(evidence)) if levels is None else levels
+    voted = labels_of(CODES)[np.argmax(evidence, axis=1)] if voted is None else voted
     beliefs = [
-        step(Belief(0, np.zeros(3), 0.999999 * each + 1e-7, np.array([level, 0.0])))
-        for each, level in zip(evidence, levels, strict=True)
+        step(Belief(label, np.zeros(3), 0.999999 * each + 1e-7, np.array([level, 0.0])))
+        for label, each, level in zip(voted, evidence, levels, strict=True)
     ]
     np.testing.assert_allclose([belief.posteriors.sum() for belief in beliefs], 1)
     return [belief.label for belief in beliefs]
@@ -31,6 +32,10 @@ def test_a_gesture_is_followed_from_its_onset_to_its_release():
 
 def test_one_odd_window_starts_nothing():
     assert set(decode([REST] * 10 + [HOLD_2] + [REST] * 10)) == {0}
+
+
+def test_the_vote_can_put_off_a_start_but_ends_nothing():
+    assert decode(MADE, voted=[0] * 20 + [1] + [0] * 17) == [0] * 20 + [1] * 18
 
 
 def test_doubt_ends_a_hold_only_if_the_levels_fall():
