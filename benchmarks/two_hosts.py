@@ -18,6 +18,7 @@ import numpy as np
 from _graph import prepare, probed, until
 
 from emg_ros import load
+from emg_ros.control.pace import LATE_S
 
 os.environ.pop("ROS_LOCALHOST_ONLY")
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "SUBNET"
@@ -55,7 +56,10 @@ def weather(link, probe, seconds, step_s):
         began = time.time()
         time.sleep(seconds)
         due, ended = seconds / step_s, time.time()
-        usable = sum(usable for sent, *_, usable in probe.gestures[:] if sent >= began)
+        usable = sum(
+            usable and sent >= began and sent - sampled + SKEW_S < LATE_S
+            for sent, sampled, _, usable in probe.gestures[:]
+        )
         commands = sum(at >= began for at in probe.commands[:])
         median, tail = np.percentile(delays_ms(probe, began, ended), [50, 99])
         print(f"  {name:14}{usable / due:8.0%}{commands / due:10.0%}{median:11.0f}{tail:8.0f}")
@@ -82,7 +86,7 @@ def main(folder, seconds, names):
     step_s = load(parameters["model"]).step_s
     print("Simulated forearm, 8 channels at 1 kHz. Shares are of the decisions due.")
     for name in names:
-        print(f"{name:16}  usable  commands  median ms  99% ms", flush=True)
+        print(f"{name:16} in time  commands  median ms  99% ms", flush=True)
         with probed(folder) as (processes, probe):
             for node in ("classifier", "decoder", "teleop", "sim_arm"):
                 processes.start(node, parameters)
