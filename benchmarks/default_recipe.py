@@ -36,7 +36,7 @@ WITHOUT = {
     "the fall of the levels": {"decoders": [VOTE, {"hmm": {"fall": 0.001}}]},
     "`hmm`": {"decoders": [VOTE]},
     "`vote`": {"decoders": ["hmm"]},
-    "the search for a turn": {"adaptation": {"blend": {"rows": 300, "turn": False}}},
+    "the search for a turn": {"adaptation": {"blend": {"rows": 200, "turn": False}}},
     "`blend` (`refit` instead)": {"adaptation": "refit"},
 }
 HOLDS = ("holds", "force", "shift")

@@ -15,4 +15,4 @@ classifier: student
 decoders:
   - vote: {windows: 2}
   - hmm: {steadiness: 0.5}
-adaptation: {blend: {rows: 300}}
+adaptation: {blend: {rows: 200}}
