@@ -16,12 +16,12 @@ string[] labels
 # In the order of labels.
 float64[] posteriors
 # How hard the gesture is made: 0 at rest, 1 as in training, at most 2.
-float64 strength
+float64 strength 1.0
 # Each filtered channel's root mean square, in the model's unit.
 float64[] levels
 
 # False if the signal cannot be trusted. The label is then "rest", and fault says why.
-bool usable
+bool usable true
 string fault
 
 # The model's fingerprint, and what its decoders need from its classifier.

@@ -159,7 +159,7 @@ class Calibration:
             # What would stop the training is better known before the wearer's work.
             Windowing.at(frame.rate, self._recipe.window_ms, self._recipe.step_ms)
             if self._old:
-                self._old.scale_for("the signal", frame.rate, frame.samples.shape[1], frame.unit)
+                self._old.scale_of(frame, "the signal")
             return
         if not frame.is_like(last):
             raise EmgError("the signal's channels, rate or unit changed; calibrate again")

@@ -44,7 +44,7 @@ def cast(source: str, model_path: str | None, rate: float | None, folder: Path) 
                 "or name a board as `emg-ros devices` does"
             )
         recording = read(source, rate)
-        model.scale_for(source, recording.rate, recording.channels, recording.unit)
+        model.scale_of(recording, source)
         if len(recording) < model.windowing.length:
             raise too_short(source, model.windowing)
         rate = rate if recording.rate else model.rate  # As `predict` assumes.

@@ -29,7 +29,7 @@ def front_end(pieces: Sequence[Piece], recipe: Recipe) -> Model:
 def filtered(model: Model, pieces: Sequence[Piece]) -> Iterator[Floats]:
     cascade = Cascade(model.sections)
     for take in map(Piece.cut, pieces):
-        scale = model.scale_for(take.name, take.rate, take.channels, take.unit)
+        scale = model.scale_of(take, take.name)
         cascade.reset()
         yield cascade.push(np.asarray(take.signal * scale, float))
 

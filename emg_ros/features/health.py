@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from functools import cached_property
+from collections.abc import Callable, Iterable
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -16,6 +16,7 @@ TAIL_S, TAIL_SAMPLES = 0.1, 16
 CLIPPED_SHARE = 0.75
 REPEATED_SHARE = 0.1  # A channel that clips repeats far more of its samples than this.
 HUM_SHARE = 0.85
+RAIL_SHARE = 0.02  # Of the converter's range: an amplifier saturates a little inside it.
 # Ratios to a power seen in training, written as squared ratios of amplitude.
 TOO_QUIET, LOUD, TOO_LOUD, MORE_HUM = 1 / 30**2, 1 / 2**2, 8**2, 3**2
 FLAT = "is flat; check its lead and electrodes"
@@ -32,16 +33,18 @@ class Health(Part):
         self.rate_, self.length_ = rate, length
         pause = -self._tail // 2
         measures = [
-            (batch.var(axis=-1), self._hum(batch), np.ptp(batch[..., pause:], axis=-1) == 0)
-            for batch in batches
+            (b.mean(-1), b.var(-1), _swing(b), self._hum(b), np.ptp(b[..., pause:], axis=-1) == 0)
+            for b in batches
         ]
-        power, hum, paused = map(np.concatenate, zip(*measures, strict=True))
+        level, power, swing, hum, paused = map(np.concatenate, zip(*measures, strict=True))
         # A channel that stands still in normal use, such as an envelope at rest, cannot be judged
         # by standing still.
         self.never_still_ = paused.mean(axis=0) < 0.002
         self.quietest_ = np.quantile(power, 0.01, axis=0)
         self.strongest_ = np.quantile(power, 0.99, axis=0)
         self.hum_ = np.quantile(hum, 0.95, axis=0)
+        self.swing_ = np.quantile(swing, 0.99, axis=0)
+        self.lowest_, self.highest_ = np.quantile(level, (0.01, 0.99), axis=0)
         return self
 
     def widened(self, other: Health) -> Health:
@@ -52,6 +55,9 @@ class Health(Part):
         merged.quietest_ = np.minimum(self.quietest_, other.quietest_)
         merged.strongest_ = np.maximum(self.strongest_, other.strongest_)
         merged.hum_ = np.maximum(self.hum_, other.hum_)
+        merged.swing_ = np.maximum(self.swing_, other.swing_)
+        merged.lowest_ = np.minimum(self.lowest_, other.lowest_)
+        merged.highest_ = np.maximum(self.highest_, other.highest_)
         return merged
 
     def faults(self, windows: Floats, limits: Limits) -> list[str]:
@@ -65,13 +71,17 @@ class Health(Part):
     def _fault(self, window: Floats, moments: list[list[float]], limits: Limits) -> str:
         """Judge one window. For a few channels, plain Python is quicker than NumPy."""
         flat, loose, suspects = [], [], []
-        for channel, (never_still, too_quiet, loud, too_much_hum) in enumerate(self._thresholds):
+        for channel, (never_still, too_quiet, loud, humming, swinging) in enumerate(self._bounds):
             square, tail_square, mean, tail_mean, a, b, c, d = moments[channel]
             power = square - mean * mean
-            # Off the skin, a channel is far louder than any muscle, or hums louder than one.
-            if power > self._too_loud or (
-                (a * a + b * b > too_much_hum or c * c + d * d > too_much_hum)
-                and max(a * a + b * b, c * c + d * d) > HUM_SHARE * (tail_square - tail_mean**2)
+            # Off the skin, a channel is far louder than any muscle, or its swing or hum outdoes one.
+            if (
+                power > self._too_loud
+                or (power > swinging and _swing(window[channel]) > swinging)
+                or (
+                    (a * a + b * b > humming or c * c + d * d > humming)
+                    and max(a * a + b * b, c * c + d * d) > HUM_SHARE * (tail_square - tail_mean**2)
+                )
             ):
                 loose.append(channel)
             # A loud channel that stands still is at its rail, which is normal for a moment.
@@ -79,11 +89,37 @@ class Health(Part):
                 flat.append(channel)
             if never_still and (limits or power > loud):
                 suspects.append(channel)
-        clipping = _clipping(window, suspects, limits) if suspects else []
+        clipping = self._clipping(window, suspects, limits) if suspects else []
         for channels, finding in ((clipping, CLIPPING), (loose, LOOSE), (flat, FLAT)):
             if channels:
                 return f"channel {channels[-1] + 1} {finding}"
         return ""
+
+    def _clipping(self, window: Floats, suspects: list[int], limits: Limits) -> list[int]:
+        """Where the converter's range is unknown, a loud window's own extremes stand for it."""
+        samples, length = window.ravel(), window.shape[1]
+        if limits:
+            low, high = self._rails(limits)
+        elif np.count_nonzero(samples[1:] == samples[:-1]) < REPEATED_SHARE * length:
+            return []
+        else:
+            low, high = window.min(axis=1, keepdims=True), window.max(axis=1, keepdims=True)
+        counts = np.add.reduce((window <= low) | (window >= high), axis=1).tolist()
+        return [channel for channel in suspects if counts[channel] > CLIPPED_SHARE * length]
+
+    @cached_property
+    def _rails(self) -> Callable[[tuple[float, float]], tuple[Floats, Floats]]:
+        @lru_cache(maxsize=1)
+        def rails(limits: tuple[float, float]) -> tuple[Floats, Floats]:
+            """A channel that works near a rail, as an envelope does, gets no margin there."""
+            low, high = limits
+            margin = RAIL_SHARE * (high - low)
+            return (
+                low + margin * (self.lowest_[:, None] > low + 5 * margin),
+                high - margin * (self.highest_[:, None] < high - 5 * margin),
+            )
+
+        return rails
 
     def _hum(self, windows: Floats) -> Floats:
         """Return the power at the stronger of the two mains frequencies."""
@@ -111,22 +147,20 @@ class Health(Part):
         return np.c_[np.full(self.length_, 1 / self.length_), padded]
 
     @cached_property
-    def _thresholds(self) -> list[list[float]]:
+    def _bounds(self) -> list[list[float]]:
         # Turning the band can bring a quiet channel over a strong muscle.
         peak = np.maximum(self.strongest_, np.median(self.strongest_))
         hum = np.maximum(MORE_HUM * self.hum_, peak)
-        return np.c_[self.never_still_, TOO_QUIET * self.quietest_, LOUD * peak, hum].tolist()
+        swing = np.maximum(TOO_LOUD * self.swing_, peak)
+        quiet = TOO_QUIET * self.quietest_
+        return np.c_[self.never_still_, quiet, LOUD * peak, hum, swing].tolist()
 
     @cached_property
     def _too_loud(self) -> float:
         return TOO_LOUD * float(self.strongest_.max())
 
 
-def _clipping(window: Floats, suspects: list[int], limits: Limits) -> list[int]:
-    """Where the converter's range is unknown, a loud window's own extremes stand for it."""
-    samples, length = window.ravel(), window.shape[1]
-    if not limits and np.count_nonzero(samples[1:] == samples[:-1]) < REPEATED_SHARE * length:
-        return []
-    low, high = limits or (window.min(axis=1, keepdims=True), window.max(axis=1, keepdims=True))
-    counts = np.add.reduce((window <= low) | (window >= high), axis=1).tolist()
-    return [channel for channel in suspects if counts[channel] > CLIPPED_SHARE * length]
+def _swing(windows: Floats) -> Floats:
+    """Return the power of what is too slow for a muscle: the variance of the quarters' means."""
+    quarters = np.array_split(windows, min(4, windows.shape[-1]), axis=-1)
+    return np.var([quarter.mean(axis=-1) for quarter in quarters], axis=0)

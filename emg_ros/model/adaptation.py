@@ -32,7 +32,7 @@ def adapt(model: Model, recordings: Recording | Sequence[Recording]) -> Model:
     recordings = [recordings] if isinstance(recordings, Recording) else recordings
     if not recordings:
         raise EmgError("there is nothing to adapt to; give at least one recording")
-    scales = [model.scale_for(r.name, r.rate, r.channels, r.unit) for r in recordings]
+    scales = [model.scale_of(recording, recording.name) for recording in recordings]
     takes = usable_takes(recordings, scales, model.windowing)
     takes = [replace(take, rate=model.rate) for take in takes]
     examples = Examples.of(takes, model.recipe, model.sections, model.rate, model.labels)

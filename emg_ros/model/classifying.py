@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from emg_ros.arrays import Floats
-from emg_ros.decoding.base import REST_INDEX
 from emg_ros.errors import EmgError
 from emg_ros.features.amplitude import root_mean_square
 from emg_ros.features.cascade import Cascade
@@ -36,7 +35,7 @@ class Classifying:
 
     def push_frame(self, frame: Frame, name: str = "the stream") -> list[Decision]:
         """Like `push`, but check that the frame suits the model, and notice gaps and restarts."""
-        scale = self.model.scale_for(name, frame.rate, frame.samples.shape[1], frame.unit)
+        scale = self.model.scale_of(frame, name)
         self._limits = frame.limits and (frame.limits[0] * scale, frame.limits[1] * scale)
         if frame.stream_id != self._stream_id or frame.first_sample < self._count:
             self._stream_id = frame.stream_id
@@ -141,18 +140,13 @@ class Classifying:
             fault = (self._spoiled and self._spoilage(end)) or faults[row]
             if not fault and not posteriors[row, best] > 0:
                 fault = "the classifier cannot judge this signal; check the electrodes"
-            verdicts.append(_unusable(verdict, fault) if fault else verdict)
+            if fault:
+                verdict = verdict.spoiled(fault)
+                verdict.raw, verdict.evidence = REST, np.zeros_like(verdict.evidence)
+            verdicts.append(verdict)
         return verdicts
 
     def _spoilage(self, end: int) -> str:
         before = bisect_left(self._spoiled, (end, ""))
         sample, fault = self._spoiled[before - 1]
         return fault if before and sample >= end - self.model.windowing.length else ""
-
-
-def _unusable(verdict: Decision, fault: str) -> Decision:
-    verdict.gesture = verdict.raw = REST
-    verdict.posteriors = np.eye(len(verdict.labels))[REST_INDEX]
-    verdict.evidence = np.zeros_like(verdict.evidence)
-    verdict.strength, verdict.fault = 0.0, fault
-    return verdict

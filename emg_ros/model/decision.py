@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from emg_ros.arrays import Floats
+from emg_ros.decoding.base import REST_INDEX
+from emg_ros.recordings.recording import REST
 
 
 @dataclass(slots=True, eq=False)
@@ -22,3 +26,8 @@ class Decision:
     @property
     def usable(self) -> bool:
         return not self.fault
+
+    def spoiled(self, fault: str) -> Decision:
+        """Return this decision as an unusable one."""
+        rest = np.eye(len(self.labels))[REST_INDEX]
+        return replace(self, gesture=REST, posteriors=rest, strength=0.0, fault=fault)

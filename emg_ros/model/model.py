@@ -20,7 +20,7 @@ from emg_ros.model.recipe import Recipe
 from emg_ros.model.stream import Stream
 from emg_ros.model.strength import Strength
 from emg_ros.parts import Part
-from emg_ros.recordings.recording import same_rate
+from emg_ros.recordings.recording import Frame, Recording, check_order, same_rate
 from emg_ros.units import conversion
 
 if TYPE_CHECKING:
@@ -28,6 +28,8 @@ if TYPE_CHECKING:
 
 
 BRIEF = 0.05  # How likely a window is to be of an onset or a release, beside a hold.
+
+
 @dataclass(frozen=True, eq=False)
 class Model:
     recipe: Recipe
@@ -42,6 +44,7 @@ class Model:
     health: Health
     strength: Strength
     adaptation: Adaptation
+    channel_names: tuple[str, ...] = ()
 
     def stream(self) -> Stream:
         """Return a fresh stream, which turns chunks of samples into decisions."""
@@ -93,8 +96,12 @@ class Model:
         }
         return {"sections": self.sections, "state_labels": self.state_labels} | learned
 
-    def scale_for(self, name: str, rate: float | None, channels: int, unit: str) -> float:
+    def scale_of(self, signal: Recording | Frame, name: str) -> float:
         """Return the factor that brings a signal to the model's unit, or refuse the signal."""
+        check_order(name, signal.channel_names, self.channel_names)
+        return self.scale_for(name, signal.rate, signal.channels, signal.unit)
+
+    def scale_for(self, name: str, rate: float | None, channels: int, unit: str) -> float:
         if channels != self.channels:
             raise EmgError(
                 f"{name} has {channels} channels but the model has {self.channels}; "

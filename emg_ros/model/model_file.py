@@ -38,6 +38,7 @@ def save(model: Model, path: PathLike) -> None:
         "format": FORMAT,
         "rate": model.rate,
         "channels": model.channels,
+        "channel_names": model.channel_names,
         "unit": model.unit,
         "labels": model.labels,
         "recipe": model.recipe.as_data(),
@@ -128,6 +129,7 @@ def _assemble(description: dict[str, Any], arrays: dict[str, Array]) -> Model:
         health=Health(),
         strength=Strength(),
         adaptation=ADAPTATIONS.build(recipe.adaptation),
+        channel_names=tuple(map(str, description["channel_names"])),
     )
     for name, part in model.parts():
         prefix = f"{name}/"

@@ -12,6 +12,8 @@ from emg_ros.recordings.recording import Frame
 if TYPE_CHECKING:
     from emg_ros.model.model import Model
 
+KNOWN = 0.5  # With less evidence than this, a window is like nothing that was trained.
+
 
 class Decoding:
     """The second half of the signal path: it steadies the classifier's verdicts."""
@@ -21,13 +23,18 @@ class Decoding:
         self._indices = {label: index for index, label in enumerate(model.labels)}
         self._steps: list[Step] = []
         self._expected: int | None = None
+        self._fault = ""
 
     def push(self, verdict: Decision) -> Decision:
         """Decide on one window. After a fault or a missing window, the decoders start afresh."""
         model = self.model
         if verdict.fault:
-            self._expected = None
+            self._expected, self._fault = None, verdict.fault
             return verdict
+        # The filters ring on after a fault. That is decoded as rest, and must not pass for it.
+        if self._fault and verdict.evidence.sum() < KNOWN:
+            return verdict.spoiled(self._fault)
+        self._fault = ""
         if verdict.sample != self._expected:
             self._steps = [decoder.start() for decoder in model.decoders]
         self._expected = verdict.sample + model.windowing.step

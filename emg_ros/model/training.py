@@ -22,7 +22,7 @@ from emg_ros.model.recipe import Recipe, RecipeLike, load_recipe
 from emg_ros.model.states import teaching_rows
 from emg_ros.model.strength import Strength
 from emg_ros.model.table import ADAPTATIONS
-from emg_ros.recordings.recording import Recording, same_rate
+from emg_ros.recordings.recording import Recording, check_order, same_rate
 from emg_ros.units import conversion
 
 BATCH = 1024
@@ -78,6 +78,7 @@ def train(
         health=examples.health,
         strength=Strength().fit(levels, examples.labels, len(examples.names)),
         adaptation=ADAPTATIONS.build(recipe.adaptation).fit(rows, codes),
+        channel_names=recordings[0].channel_names,
     )
 
 
@@ -116,4 +117,5 @@ def _shared_kind(recordings: Sequence[Recording]) -> tuple[float, int, str]:
                 f"{other.name} has {other.channels} channels at {other.rate:g} Hz but {first.name} "
                 f"has {first.channels} at {first.rate:g} Hz; use recordings from one set-up"
             )
+        check_order(other.name, other.channel_names, first.channel_names)
     return float(first.known_rate), first.channels, next((r.unit for r in recordings if r.unit), "")

@@ -8,7 +8,7 @@ from rclpy.publisher import Publisher
 from emg_ros.nodes.base import DIAGNOSTICS
 
 CHAIN = {"classifier", "decoder", "teleop"}
-SETTLE_S = 0.5  # For nodes that we can see to find each other too.
+SETTLE_S = 1.0  # For nodes that we can see to find each other too.
 STRAGGLER_S = 2.0  # For nodes that may still be starting.
 
 

@@ -12,11 +12,9 @@ from emg_ros.recordings.recording import REST
 
 def intent_of(message: Any) -> Intent:
     rate, strength, usable, fault = message.rate, message.strength, message.usable, message.fault
-    if not (rate or strength or fault):  # A label alone, as from `ros2 topic pub`.
-        return Intent(message.label or REST)
     if fault or not usable:
         fault = fault or "the gesture is not marked as usable"
-    label = REST if fault else message.label
+    label = REST if fault else message.label or REST
     return Intent(label, strength, message.sample, rate, message.step, message.stream_id, fault)
 
 

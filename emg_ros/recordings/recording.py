@@ -28,6 +28,15 @@ def same_rate(one: float, other: float) -> bool:
     return math.isclose(one, other, rel_tol=RATE_TOLERANCE)
 
 
+def check_order(name: str, found: tuple[str, ...], wanted: tuple[str, ...]) -> None:
+    """Refuse the same channels in another order. Other names may be another program's for them."""
+    if found != wanted and all(wanted) and sorted(found) == sorted(wanted):
+        raise EmgError(
+            f"{name} has its channels in the order {', '.join(found)}; "
+            f"pick them in the order {', '.join(wanted)}"
+        )
+
+
 @dataclass(frozen=True, eq=False)
 class Frame:
     """An unbroken run of samples x channels. A jump in `first_sample` between frames is a gap."""
@@ -41,9 +50,13 @@ class Frame:
     stream_id: int = 0  # Changes when the count of samples starts afresh.
     cue: str = ""  # The gesture asked for throughout the frame, if known.
 
+    @property
+    def channels(self) -> int:
+        return self.samples.shape[1]
+
     def is_like(self, other: Frame) -> bool:
         """Say whether the two have the same channels, unit and rate."""
-        same = (self.samples.shape[1], self.unit) == (other.samples.shape[1], other.unit)
+        same = (self.channels, self.unit) == (other.channels, other.unit)
         return same and same_rate(self.rate, other.rate)
 
 

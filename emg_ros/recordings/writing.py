@@ -10,7 +10,7 @@ from pathlib import Path
 from emg_ros.errors import EmgError
 from emg_ros.files import PathLike, check_output, written_whole
 from emg_ros.recordings.cues import Cue
-from emg_ros.recordings.recording import Frame, Recording
+from emg_ros.recordings.recording import Frame, Recording, check_order
 
 STORAGES = ("sqlite3", "mcap")
 # A name that promises one of these should not turn into a bag's folder.
@@ -72,6 +72,7 @@ def save(
                         f"{recording.name} differs from the first recording in channels, rate or "
                         "unit; write each to a file of its own"
                     )
+                check_order(recording.name, frame.channel_names, first.channel_names)
                 writer.write(frame)
 
 

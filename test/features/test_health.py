@@ -5,6 +5,7 @@ import pytest
 import synthetic
 
 import emg_ros
+from emg_ros.control.safety import REST_S
 
 RECORDING = synthetic.recording(repetitions=1, seed=2).cut(0, 1500)  # Rest, then flexion.
 NOISE = np.random.default_rng(0).normal(size=1500)
@@ -16,6 +17,7 @@ FAULTS = {
     "50 Hz": (NOISE + 25 * np.sin(2 * np.pi * 50 * SECONDS), "loose"),
     "60 Hz": (NOISE + 25 * np.sin(2 * np.pi * 60 * SECONDS), "loose"),
     "wandering": (NOISE + 900 * np.sin(2 * np.pi * 4 * SECONDS), "loose"),
+    "swinging slowly": (NOISE + 30 * np.sin(2 * np.pi * 5 * SECONDS), "loose"),
     "rail to rail": (np.clip(300 * NOISE, -30, 30), "clipping"),
 }
 
@@ -52,6 +54,32 @@ def test_a_channel_pressed_against_the_known_range_is_clipping(model):
     signal = spoiled(np.minimum(42 + 2 * NOISE, 40), 0)
     [frame, *_] = replace(RECORDING, signal=signal, limits=(-40, 40)).frames(500)
     assert "channel 4 is clipping" in model.stream().push_frame(frame)[-1].fault
+
+
+@pytest.mark.parametrize("level", [-49.5, 49.5])
+def test_an_amplifier_that_saturates_just_inside_the_range_is_clipping(model, level):
+    signal = spoiled(level + NOISE / 4, 0)
+    [frame, *_] = replace(RECORDING, signal=signal, limits=(-50, 50)).frames(500)
+    assert "channel 4 is clipping" in model.stream().push_frame(frame)[-1].fault
+
+
+def test_an_envelope_may_rest_near_the_bottom_of_the_range():
+    training = synthetic.recording()
+    training = replace(training, signal=np.abs(training.signal), limits=(0, 1023))
+    stream = emg_ros.train(training).stream()
+    assert all(d.usable for frame in training.frames(500) for d in stream.push_frame(frame))
+
+
+@pytest.mark.parametrize("size", [1e2, 1e3, 1e5])
+def test_the_ringing_after_a_fault_does_not_pass_for_a_rest(model, size):
+    held = synthetic.recording(repetitions=1, seed=2)
+    start, stop, _ = next(hold for hold in held.holds() if hold[2] == "flexion")
+    signal = np.tile(held.signal[start + 100 : stop - 100], (4, 1))
+    signal[400:450, 3] += size * (1 + np.sin(2 * np.pi * 50 * SECONDS[:50]))
+    decisions = [d for d in model.stream().push(signal) if d.sample > 400]
+    rest = sum(d.usable and d.gesture == "rest" for d in decisions) * model.step_s
+    assert rest < REST_S
+    assert decisions[-1].gesture == "flexion"
 
 
 def test_a_channel_that_was_dead_in_training_may_stay_dead():

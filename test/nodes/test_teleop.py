@@ -94,15 +94,13 @@ def test_a_bad_value_stops_start_up_in_one_line(ros, parameters, words):
     ("fields", "moves"),
     [
         ({}, True),
-        ({"usable": True}, True),
-        ({"usable": True, "strength": 0.5}, True),
-        ({"strength": 1.0}, False),
-        ({"usable": True, "fault": "a gap"}, False),
-        ({"rate": 200.0, "step": 0.05}, False),
-        ({"rate": 200.0, "step": 0.05, "usable": True}, False),
+        ({"strength": 0.5}, True),
+        ({"strength": 0.0}, False),
+        ({"usable": False}, False),
+        ({"fault": "a gap"}, False),
     ],
 )
-def test_only_a_bare_label_is_taken_on_trust(fields, moves):
+def test_a_label_moves_unless_its_message_says_otherwise(fields, moves):
     intent = intent_of(Gesture(label="open", **fields))
     assert (intent.gesture == "open" and intent.strength > 0) == moves
 

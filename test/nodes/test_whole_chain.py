@@ -52,6 +52,12 @@ def positions(states):
     return dict(zip(states[-1].name, states[-1].position, strict=True))
 
 
+def obeying(ros, teleop, gesture):
+    """Return a cue that rests when teleop asks for it, as it does after a busy machine's stall."""
+    asked_to_relax = any("relax" in report.message for report in ros.reports(teleop)[-1:])
+    return Cue(activity="manual", label="rest" if asked_to_relax else gesture)
+
+
 def test_real_emg_moves_each_joint_its_own_way_as_predict_says(ros, shared, cli, tmp_path):
     training, later = split_myo(shared / "data/myo_readings/12345-1", tmp_path)
     model, predicted = tmp_path / "me.model", tmp_path / "predicted.csv"
@@ -101,9 +107,7 @@ def test_nodes_start_in_any_order_and_the_chain_picks_up_after_each_is_killed(ro
     cues = ros.publisher(Cue, "emg/cue")
 
     def ask(gesture, condition):
-        ros.until(
-            lambda: cues.publish(Cue(activity="manual", label=gesture)) or condition(), gesture
-        )
+        ros.until(lambda: cues.publish(obeying(ros, "teleop", gesture)) or condition(), gesture)
 
     def reported_since(name, moment):
         arrays = [array for array in ros.diagnostics[:] if seconds(array) > moment]
@@ -132,7 +136,7 @@ def test_two_chains_share_a_graph_without_crosstalk_each_in_one_process(ros, for
 
     def ask(gestures):
         for side, gesture in zip(wanted, gestures, strict=True):
-            cues[side].publish(Cue(activity="manual", label=gesture))
+            cues[side].publish(obeying(ros, f"{ros.namespace}/{side}/teleop", gesture))
 
     def resting(side):
         said = ros.reports(f"{ros.namespace}/{side}/teleop")[-2:]
@@ -145,8 +149,7 @@ def test_two_chains_share_a_graph_without_crosstalk_each_in_one_process(ros, for
         now = positions(states[side])
         return {joint for joint, start in before[side].items() if abs(now[joint] - start) > 0.2}
 
-    ask(["flexion", "pronation"])
-    ros.until(lambda: all(map(moved, wanted)), "both arms to move")
+    ros.until(lambda: ask(["flexion", "pronation"]) or all(map(moved, wanted)), "both arms to move")
     for side, (_, joint) in wanted.items():
         assert moved(side) == {joint}
         assert len({gesture.stream_id for gesture in gestures[side]}) == 1

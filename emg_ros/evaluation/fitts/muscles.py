@@ -26,9 +26,7 @@ class Muscles:
         self._fade = max(round(FADE_S * model.rate), 1)
         self._clips: dict[str, list[Floats]] = {label: [] for label in (REST, *gestures)}
         for recording in recordings:
-            scale = model.scale_for(
-                recording.name, recording.rate, recording.channels, recording.unit
-            )
+            scale = model.scale_of(recording, recording.name)
             self._add(replace(recording, signal=recording.signal * scale))
         if missing := [label for label, clips in self._clips.items() if not clips]:
             raise EmgError(
