@@ -74,7 +74,7 @@ class Health(Part):
         for channel, (never_still, too_quiet, loud, humming, swinging) in enumerate(self._bounds):
             square, tail_square, mean, tail_mean, a, b, c, d = moments[channel]
             power = square - mean * mean
-            # Off the skin, a channel is far louder than any muscle, or its swing or hum outdoes one.
+            # Off the skin, a channel is far louder than any muscle, or swings or hums more.
             if (
                 power > self._too_loud
                 or (power > swinging and _swing(window[channel]) > swinging)

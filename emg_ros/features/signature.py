@@ -77,18 +77,19 @@ class Signature(Feature):
         """Return windows x (the signal, its second difference) x channels x samples."""
         lag, pair = self.lag_, np.empty((2, *windows.shape))
         np.matmul(self._mixing, windows - self.baseline_ if self._raised else windows, out=pair[0])
-        # Differences are quicker along one flat row. Those that span two channels are cut off.
+        # Differences are quicker along one flat row. Those that span two channels are blanked.
         signal, curve = pair.reshape(2, -1)
         slope = signal[lag:] - signal[:-lag]
         np.subtract(slope[lag:], slope[:-lag], out=curve[2 * lag :])
-        return pair.swapaxes(0, 1)[..., 2 * lag :]
+        pair[..., : 2 * lag] = 0
+        return pair.swapaxes(0, 1)
 
     def _sizes(self, pair: Floats) -> Floats:
         """Return windows x channels x (amplitude, its tails, the difference's amplitude, bands)."""
         amplitudes = np.abs(pair) @ self._averaging
         sizes = [amplitudes[:, 0], amplitudes[:, 1, :, :1]]
         if self.bands:
-            spectrum = np.fft.rfft(pair[:, 0], self.length_).view(float)
+            spectrum = np.fft.rfft(pair[:, 0]).view(float)
             spectrum *= spectrum
             sizes.append(spectrum @ self._banding)
         return np.concatenate(sizes, axis=2)
@@ -120,7 +121,7 @@ class Signature(Feature):
     def _averaging(self) -> Floats:
         length = self.length_ - 2 * self.lag_
         spans = np.ceil(length / 2 ** np.arange(1 + self.tails))
-        return (np.arange(length, 0, -1)[:, None] <= spans) / spans + CARRY / length
+        return (np.arange(self.length_, 0, -1)[:, None] <= spans) / spans + CARRY / length
 
     @cached_property
     def _banding(self) -> Floats:
