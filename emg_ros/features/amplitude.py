@@ -15,7 +15,7 @@ from emg_ros.settings import Setting
 
 def root_mean_square(windows: Floats, rate: float = 0) -> Floats:
     """Root mean square: sqrt(sum(x^2) / N)."""
-    return np.sqrt(dot(windows, windows) / windows.shape[-1])
+    return np.sqrt(np.add.reduce(windows * windows, axis=-1) / windows.shape[-1])
 
 
 def mean_absolute_value(windows: Floats, rate: float = 0) -> Floats:
