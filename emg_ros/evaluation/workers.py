@@ -44,9 +44,9 @@ def _spread(tasks: Sequence[Callable[[], T]], count: int) -> Iterator[T]:
     from joblib.externals.loky.process_executor import TerminatedWorkerError
 
     pool = Parallel(count, backend="loky", return_as="generator")
-    with _deaf_to_interrupts():
-        outcomes = pool(delayed(_in_worker)(task, _OPEN_TABLES) for task in tasks)
     try:
+        with _deaf_to_interrupts():
+            outcomes = pool(delayed(_in_worker)(task, _OPEN_TABLES) for task in tasks)
         yield from outcomes
     except TerminatedWorkerError as error:
         raise EmgError("a worker died, perhaps for want of memory; try --jobs 1") from error
