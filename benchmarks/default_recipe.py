@@ -24,6 +24,7 @@ from emg_ros.model.steadiness import with_steadiness
 
 VOTE = {"vote": {"windows": 2}}
 PLAIN_LDA = {"classifier": {"lda": {"shrinkage": 0.02}}, "onset_ms": 0, "release_ms": 0}
+WARY = {"classifier": {"student": {"outlier": 3}}}
 WITHOUT = {
     "nothing": {},
     "covariances": {"features": [{"signature": {"covariances": False}}]},
@@ -113,10 +114,10 @@ def untrained(people):
         ]
         return 100 * np.mean(decoded)
 
-    yield ["Task", "Decoded as rest, %", "With plain LDA, %"]
+    yield ["Task", "Decoded as rest, %", "With `outlier: 3`, %", "With plain LDA, %"]
     for task in ("holds", "six", "stream"):
         shares = [
-            [resting(task, case, changes, gesture) for changes in ({}, PLAIN_LDA)]
+            [resting(task, case, changes, gesture) for changes in ({}, WARY, PLAIN_LDA)]
             for case in cases(task, people)
             for gesture in {cue for take in case.train for cue in np.unique(take.cues)} - {REST}
         ]
