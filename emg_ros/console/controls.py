@@ -53,6 +53,7 @@ class Gains:
         page.gui.add_html(text("heading section", "Gains"))
         self._folder = page.gui.add_folder(None)
         self._sliders: dict[str, Any] = {}
+        self._shown: dict[str, float] = {}
         self._touched_at = -TOUCHED_S
 
     def draw(self, gains: Mapping[str, float], locked: bool = False) -> None:
@@ -63,17 +64,16 @@ class Gains:
                 self._sliders = {gesture: self._slider(gesture) for gesture in gains}
         for gesture, slider in self._sliders.items():
             slider.disabled = locked
-            if time.monotonic() - self._touched_at > TOUCHED_S and 0 <= gains[gesture] <= GAIN.high:
-                slider.value = gains[gesture]
+            # A browser's value arrives before its callback, so look for it here.
+            value, gain, now = slider.value, gains[gesture], time.monotonic()
+            if value != self._shown[gesture]:
+                self._shown[gesture], self._touched_at = value, now
+            elif value != gain and now - self._touched_at > TOUCHED_S and 0 <= gain <= GAIN.high:
+                slider.value = self._shown[gesture] = gain
 
     def _slider(self, gesture: str) -> Any:
         slider = self._page.gui.add_slider(gesture, 0.0, float(GAIN.high), 0.05, 1.0, marks=())
-
-        @slider.on_update
-        async def note(event: Any) -> None:
-            if event.client is not None:
-                self._touched_at = time.monotonic()
-
+        self._shown[gesture] = slider.value
         self._page.on_change(slider, lambda: self._moved(gesture, slider.value))
         return slider
 
