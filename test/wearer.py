@@ -95,6 +95,7 @@ class Wearer:
         self.ros.until(finished, f"{gesture} to take effect")
 
     def move(self, gesture, joint, travel):
+        self.ros.until(lambda: joint in self.joints, f"a state of {joint}")
         start = self.joints[joint]
         self.make(
             gesture, lambda: math.remainder(self.joints[joint] - start, math.tau) / travel > 1

@@ -48,7 +48,7 @@ def test_gains_modes_and_a_stop_on_the_simulated_arm(ros):
         assert not ros.set_parameter("teleop", "robot", "ur").successful
         assert ros.set_parameter("teleop", "gains.flexion", 0.5).successful
         wearer.move("flexion", "wrist_flex", 0.1)
-        assert wearer.status.gains[wearer.status.gestures.index("flexion")] == 0.5
+        ros.until(lambda: wearer.status.gains[wearer.status.gestures.index("flexion")] == 0.5)
 
         wearer.switch_to("cartesian")
         wearer.move("open", "shoulder_lift", 0.1)
