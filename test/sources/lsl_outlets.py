@@ -16,14 +16,9 @@ pylsl = pytest.importorskip("pylsl")
 RATE = 500
 
 
-@pytest.fixture(autouse=True)
-def short_search(monkeypatch):
-    monkeypatch.setattr(lsl, "QUERY_S", 0.3)
-
-
 @contextmanager
-def sending(name, kind="EMG", rate=RATE):
-    """Yield the rows sent so far. Of every 700 samples, the last 3 are lost."""
+def sending(name, kind="EMG", rate=RATE, lost=()):
+    """Yield the rows made so far. Those whose numbers are in `lost` are not sent."""
     info = pylsl.StreamInfo(name, kind, 3, rate, "float32", f"{name}-{time.time()}")
     info.set_channel_labels(["flexors", "extensors", "Acc X"])
     info.set_channel_units(["microvolts", "microvolts", "g"])
@@ -34,7 +29,7 @@ def sending(name, kind="EMG", rate=RATE):
         while not ending.wait(0.01):
             for number in range(len(sent), int((pylsl.local_clock() - start) * RATE)):
                 sent.append([number, signal(number, 1)[0]])
-                if number % 700 < 697:
+                if number not in lost:
                     outlet.push_sample([*sent[-1], 9.8], start + number / RATE)
 
     thread = threading.Thread(target=send)
@@ -48,11 +43,14 @@ def sending(name, kind="EMG", rate=RATE):
 
 def test_an_outlet_is_read_with_its_gaps_and_followed_when_it_returns(opened):
     with sending("other", "EEG"):
-        with sending("arm") as sent:
+        with sending("arm", lost=(lost := set())) as sent:
             source = opened("lsl")
-            frames = gather(source, lambda frames: 3 in gaps(frames[-2:]))
+            # A short gap is told from jitter only once the stamps have kept time for a while.
+            frames = gather(source, lsl.PUNCTUAL_S * RATE)
+            lost.update(range(first := len(sent) + RATE // 2, first + 3))
+            frames += gather(source, lambda frames: 3 in gaps(frames[-2:]))
         frames += gather(source, lambda _: source.problem)
-        assert set(true_numbers(frames, sent)).isdisjoint({697, 698, 699})
+        assert set(true_numbers(frames, sent)).isdisjoint(lost)
         with sending("arm"):
             frames += gather(source, 10)
     last = frames[-1]
