@@ -30,7 +30,7 @@ def main(step_ms):
         os.environ.update(ROS_DOMAIN_ID=str(domain), ROS_LOG_DIR=folder)
         with closing(Graph(Path(folder))) as ros:
             start_stand_in(ros, "ur")
-            for cut, seconds in stopping_times(ros, "ur", step_ms=step_ms):
+            for cut, seconds, _ in stopping_times(ros, "ur", step_ms=step_ms):
                 print(
                     f"{cut:20}{1000 * seconds:5.0f} ms  ratio {seconds / TARGET_S:.2f}", flush=True
                 )

@@ -42,7 +42,7 @@ class ForearmBoard(Board):
 
 
 def stopping_times(ros, robot, **recipe):
-    """Yield the name of each cut, and how many seconds the arm went on after it."""
+    """Yield the name of each cut, and for how many seconds and radians the arm went on."""
     model, turns = ros.folder / "forearm.model", cycle(TURNS.items())
     joint = load_profile(robot).modes["wrist"]["pronation"][1:]
     recording = simulated_recording(list(TURNS), rate=ForearmBoard.rate, channels=CHANNELS)
@@ -58,14 +58,15 @@ def stopping_times(ros, robot, **recipe):
             wearer.get_ready()
             wearer.move(gesture, joint, travel)
             wearer.make(gesture, lambda: time.time() - wearer.moved_at < MOVING_S)
-            return wearer.stopping_time(cut)
+            before = wearer.joints[joint]
+            return wearer.stopping_time(cut), abs(wearer.joints[joint] - before)
 
         for name, node in nodes.items():
-            yield f"freeze {name}", stopping_time(partial(node.send_signal, signal.SIGSTOP))
+            yield f"freeze {name}", *stopping_time(partial(node.send_signal, signal.SIGSTOP))
             node.send_signal(signal.SIGCONT)
-        yield "unplug the board", stopping_time(board.unplug)
+        yield "unplug the board", *stopping_time(board.unplug)
         board.plug_in()
         for name, node in nodes.items():
-            yield f"kill {name}", stopping_time(node.kill)
+            yield f"kill {name}", *stopping_time(node.kill)
             if name != NODES[-1]:
                 start(name)

@@ -6,12 +6,13 @@ skip_without_ros()
 
 from severed import stopping_times
 
-# Far longer than it should take, and shorter than the wrist takes to reach its limit.
-GENEROUS_S = 2.0
+# Far more than it should turn, and short of the wrist's limit. Time would not do: freezing a node
+# can hold up the arm's reports.
+GENEROUS_RAD = 1.0
 
 
 def test_the_arm_stops_when_any_node_is_frozen_or_killed_or_the_board_is_unplugged(ros):
     ros.start("sim_arm")
-    times = dict(stopping_times(ros, "simulated"))
-    assert len(times) == 9
-    assert max(times.values()) < GENEROUS_S, times
+    turns = {cut: radians for cut, _, radians in stopping_times(ros, "simulated")}
+    assert len(turns) == 9
+    assert max(turns.values()) < GENEROUS_RAD, turns
